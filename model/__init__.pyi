@@ -1,0 +1,11 @@
+from .catalog import named_code as named_code
+from .code import Code as Code
+from .decoded import Decoded as Decoded
+from .decoding import decode as decode
+from .design import Design as Design
+from .design_file import load_design as load_design
+from .errors import InputError as InputError
+from .errors import ToolError as ToolError
+from .hardware_settings import HardwareSettings as HardwareSettings
+from .settings import AnalysisSettings as AnalysisSettings
+from .settings import DecoderSettings as DecoderSettings

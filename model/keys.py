@@ -1,0 +1,58 @@
+"""Declaring a key of the design file once, for the file, the flags and the checks."""
+
+import math
+from dataclasses import field, fields
+from numbers import Integral, Real
+from typing import Any, Literal, get_args, get_origin, get_type_hints
+
+from .errors import InputError, suggestion
+
+_KIND_NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
+_ACCEPTED = {bool: bool, int: Integral, float: Real, str: str}
+
+
+def key(default: Any, about: str, *, low: float = -math.inf, high: float = math.inf) -> Any:
+    """A dataclass field with its help text and, for a number, its inclusive range."""
+    return field(default=default, metadata={"about": about, "range": (low, high)})
+
+
+def key_kinds(section: type) -> dict[str, Any]:
+    """Each key's kind: `bool`, `int`, `float`, `str`, a tuple of choices, or None if mixed."""
+    kinds: dict[str, Any] = {}
+    for name, hint in get_type_hints(section).items():
+        if get_origin(hint) is Literal:
+            kinds[name] = get_args(hint)
+        else:
+            options = [kind for kind in get_args(hint) or [hint] if kind is not type(None)]
+            kinds[name] = options[0] if len(options) == 1 else None
+    return kinds
+
+
+def check_keys(settings: Any) -> None:
+    """Hold each key of a frozen dataclass to its kind and range, and store it in plain form."""
+    kinds = key_kinds(type(settings))
+    for entry in fields(settings):
+        value, kind = getattr(settings, entry.name), kinds[entry.name]
+        if kind is None or (value is None and entry.default is None):
+            continue
+        if isinstance(kind, tuple):
+            value = _choice(entry.name, value, kind)
+        else:
+            value = _scalar(entry.name, value, kind, *entry.metadata["range"])
+        object.__setattr__(settings, entry.name, value)
+
+
+def _choice(name: str, value: object, choices: tuple[str, ...]) -> str:
+    word = str(value).strip().lower()
+    if word not in choices:
+        listed = ", ".join(choices)
+        raise InputError(f"{name} is {value!r}, not one of {listed}{suggestion(word, choices)}")
+    return word
+
+
+def _scalar(name: str, value: Any, kind: type, low: float, high: float) -> Any:
+    if not isinstance(value, _ACCEPTED[kind]) or isinstance(value, bool) != (kind is bool):
+        raise InputError(f"{name} must be {_KIND_NAMES[kind]}, not {value!r}")
+    if kind in (int, float) and not low <= value <= high:
+        raise InputError(f"{name} must be from {low:g} to {high:g}, not {value}")
+    return kind(value)

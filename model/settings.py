@@ -1,0 +1,163 @@
+"""The `[decoder]` and `[analysis]` keys of a design."""
+
+import math
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Literal
+
+from .errors import InputError
+from .keys import check_keys, key
+
+Order = tuple[int, ...]
+OrderChoice = Literal["auto", "natural"] | Order
+
+SCALE_DENOMINATOR = 16
+FIXED_ONLY_KEYS = (
+    "llr_step",
+    "channel_bits",
+    "message_bits",
+    "app_bits",
+    "app_limit",
+    "write_back",
+)
+FLOAT_ONLY_KEYS = ("saturation",)
+
+
+def width_limit(bits: int) -> int:
+    """The largest size of a symmetric value of that width."""
+    return 2 ** (bits - 1) - 1
+
+
+def order_choice(value: object) -> OrderChoice:
+    """`auto`, `natural` or a tuple, from a word, a sequence or text such as `1,2,0`."""
+    if isinstance(value, str):
+        word = value.strip().lower()
+        if word in ("auto", "natural"):
+            return "auto" if word == "auto" else "natural"
+        parts = word.strip("[]()").replace(",", " ").split()
+        if parts and all(part.isdecimal() for part in parts):
+            return tuple(map(int, parts))
+    elif hasattr(value, "__iter__"):
+        layers = list(value)
+        if all(isinstance(layer, Integral) and not isinstance(layer, bool) for layer in layers):
+            return tuple(map(int, layers))
+    raise InputError(f"order must be auto, natural or a list of layers from 0, not {value!r}")
+
+
+@dataclass(frozen=True, kw_only=True)
+class DecoderSettings:
+    """The decoding algorithm and its arithmetic; docs/arithmetic.md defines every key."""
+
+    rule: Literal["min-sum", "spa"] = key("min-sum", "Check rule; spa is box-plus.")
+    arithmetic: Literal["fixed", "float"] = key("fixed", "Number format; hardware is fixed.")
+    schedule: Literal["layered", "flooding", "column"] = key(
+        "layered", "Update schedule; hardware is layered."
+    )
+    order: OrderChoice = key("auto", "auto, natural, or the layers in running order: 1,2,0.")
+    iterations: int = key(20, "Most iterations for a frame.", low=1, high=10_000)
+    stop: Literal["syndrome", "never"] = key("syndrome", "Early stop.")
+    llr_step: float = key(0.5, "LLR value of one unit (fixed).", low=1e-4, high=100)
+    channel_bits: int = key(6, "Width of a channel value (fixed).", low=2, high=16)
+    message_bits: int = key(6, "Width of a check message (fixed).", low=2, high=16)
+    app_bits: int = key(8, "Width of an APP value (fixed).", low=2, high=16)
+    app_limit: int | None = key(None, "Clip APP values below their width (fixed).", low=1)
+    scale: float = key(1.0, "Factor on message sizes; n/16 when fixed.", low=1 / 16, high=1)
+    offset: float | None = key(
+        None,
+        "Taken off message sizes: units when fixed, else an LLR value. "
+        "Default: 1 for fixed min-sum, else 0.",
+        low=0,
+        high=1e4,
+    )
+    write_back: Literal["applied", "plain"] = key(
+        "applied", "Message to store when the APP clips (fixed)."
+    )
+    saturation: float = key(15.75, "Limit of a check message (float).", low=0.01, high=1e6)
+
+    def __post_init__(self) -> None:
+        check_keys(self)
+        object.__setattr__(self, "order", order_choice(self.order))
+        if self.is_fixed:
+            self._check_widths()
+
+    @property
+    def is_fixed(self) -> bool:
+        """Whether values are integers, in units of `llr_step`."""
+        return self.arithmetic == "fixed"
+
+    @property
+    def channel_max(self) -> int:
+        """C, the limit of a fixed-point channel value."""
+        return width_limit(self.channel_bits)
+
+    @property
+    def message_max(self) -> int:
+        """M, the limit of a fixed-point check message."""
+        return width_limit(self.message_bits)
+
+    @property
+    def app_max(self) -> int:
+        """A, the limit of a fixed-point APP value."""
+        return self.app_limit or width_limit(self.app_bits)
+
+    @property
+    def scale_sixteenths(self) -> int:
+        """The fixed-point scale's numerator."""
+        return round(self.scale * SCALE_DENOMINATOR)
+
+    @property
+    def offset_units(self) -> int:
+        """The fixed-point offset, with its default filled in."""
+        return int(self.rule == "min-sum") if self.offset is None else int(self.offset)
+
+    @property
+    def offset_llr(self) -> float:
+        """The offset as an LLR value, in either arithmetic."""
+        return self.offset_units * self.llr_step if self.is_fixed else self.offset or 0.0
+
+    @property
+    def box_plus_table(self) -> tuple[int, ...]:
+        """ln(1 + e^-x) in units, for x = 0, 1, ... units. It ends with its first 0."""
+        table: list[int] = []
+        while not table or table[-1]:
+            correction = math.log1p(math.exp(-len(table) * self.llr_step))
+            table.append(math.floor(correction / self.llr_step + 0.5))
+        return tuple(table)
+
+    def _check_widths(self) -> None:
+        for name in ("channel_bits", "message_bits"):
+            if getattr(self, name) > self.app_bits:
+                raise InputError(
+                    f"app_bits = {self.app_bits} is narrower than {name} = {getattr(self, name)}"
+                )
+        if not self.channel_max <= self.app_max <= width_limit(self.app_bits):
+            raise InputError(
+                f"app_limit must be from {self.channel_max} (channel_bits) to "
+                f"{width_limit(self.app_bits)} (app_bits), not {self.app_limit}"
+            )
+        if self.scale * SCALE_DENOMINATOR != self.scale_sixteenths:
+            raise InputError(
+                f"scale must be a multiple of 1/16 in fixed arithmetic, such as "
+                f"{self.scale_sixteenths / SCALE_DENOMINATOR}, not {self.scale}"
+            )
+        if self.offset is not None and not self.offset.is_integer():
+            raise InputError(f"offset counts whole units in fixed arithmetic, not {self.offset}")
+        if math.floor(self.scale * self.channel_max) <= self.offset_units:
+            raise InputError(
+                f"offset = {self.offset_units} with scale = {self.scale:g} and channel_bits = "
+                f"{self.channel_bits} makes every check message 0"
+            )
+
+
+@dataclass(frozen=True, kw_only=True)
+class AnalysisSettings:
+    """Where the error floor is judged. What is left out is chosen for the code."""
+
+    ebn0: float | None = key(
+        None, "Eb/N0 in dB. Default: a point in the floor region.", low=-10, high=30
+    )
+    max_a: int | None = key(None, "Most variables of a trapping set.", low=2, high=40)
+    max_b: int | None = key(None, "Most unsatisfied checks of a trapping set.", low=0, high=200)
+
+    def __post_init__(self) -> None:
+        check_keys(self)

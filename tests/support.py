@@ -1,0 +1,51 @@
+"""Random codes, designs and frames for tests of any package."""
+
+import numpy as np
+
+from lowfloor.model import Code, Design
+from lowfloor.model.channel import quantize, transmit
+from lowfloor.model.settings import width_limit
+
+
+def random_code(rng, *, z=None, layers=None, columns=None, sums=False):
+    z = z or int(rng.integers(1, 12))
+    layers = layers or int(rng.integers(1, 5))
+    columns = columns or layers + int(rng.integers(2, 6))
+    used = rng.random((layers, columns)) < 0.6
+    used[rng.integers(layers, size=columns), np.arange(columns)] = True
+    for row in used:
+        row[rng.choice(columns, 2, replace=False)] = True
+    circulants = [
+        (layer, column, shift)
+        for layer, column in np.argwhere(used)
+        for shift in rng.choice(z, min(z, 2 if sums and rng.random() < 0.3 else 1), replace=False)
+    ]
+    return Code("random", z, layers, columns, np.array(circulants))
+
+
+def random_design(rng, code=None, **keys):
+    code = code or random_code(rng)
+    channel_bits, message_bits = rng.integers(4, 9), rng.integers(2, 9)
+    app_bits = max(channel_bits, message_bits) + rng.integers(0, 4)
+    app_limit = rng.integers(width_limit(channel_bits), width_limit(app_bits) + 1)
+    drawn = {
+        "order": rng.permutation(code.layers),
+        "iterations": rng.integers(1, 7),
+        "stop": rng.choice(["syndrome", "syndrome", "never"]),
+        "channel_bits": channel_bits,
+        "message_bits": message_bits,
+        "app_bits": app_bits,
+        "app_limit": app_limit if rng.random() < 0.4 else None,
+        "scale": rng.choice([16, 16, 15, 13, 12, 8]) / 16,
+        "offset": rng.integers(0, 3),
+        "write_back": rng.choice(["applied", "plain"]),
+    }
+    return Design(code).changed(**drawn | keys)
+
+
+def noisy_frames(design, ebn0, frames, rng):
+    """Random codewords and the channel values that the design's decoder gets for them."""
+    code = design.code
+    words = code.encoder.encode(rng.integers(0, 2, (frames, code.k)))
+    llrs = transmit(code, words, ebn0, rng)
+    return words, quantize(design.decoder, llrs) if design.decoder.is_fixed else llrs
