@@ -7,5 +7,9 @@ from .design_file import load_design as load_design
 from .errors import InputError as InputError
 from .errors import ToolError as ToolError
 from .hardware_settings import HardwareSettings as HardwareSettings
+from .monte_carlo import simulate as simulate
+from .point import Failures as Failures
+from .point import Point as Point
 from .settings import AnalysisSettings as AnalysisSettings
 from .settings import DecoderSettings as DecoderSettings
+from .workers import Workers as Workers

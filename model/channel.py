@@ -1,24 +1,33 @@
-"""BPSK over white Gaussian noise, and the quantiser at the decoder's input."""
+"""White Gaussian noise, and the quantiser at the decoder's input."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .code import Code
+from .modulation import axis_bits, qam_llrs
 from .settings import DecoderSettings
 
 
 def noise_deviation(code: Code, ebn0: float) -> float:
-    """The noise's standard deviation on symbols of size 1, at `ebn0` dB."""
+    """The noise's standard deviation where a sent bit has an energy of 1, at `ebn0` dB."""
     return float((2 * code.rate * 10 ** (ebn0 / 10)) ** -0.5)
 
 
 def transmit(
-    code: Code, codewords: ArrayLike, ebn0: float, rng: np.random.Generator
+    code: Code,
+    codewords: ArrayLike,
+    ebn0: float,
+    rng: np.random.Generator,
+    modulation: str = "bpsk",
 ) -> NDArray[np.float64]:
     """The n received LLRs of each codeword: 0 where punctured, infinite where shortened."""
-    symbols = 1.0 - 2.0 * np.asarray(codewords)
-    deviation = noise_deviation(code, ebn0)
-    llrs = 2 * rng.normal(symbols, deviation) / deviation**2
+    bits = np.asarray(codewords, dtype=np.uint8)
+    deviation, width = noise_deviation(code, ebn0), axis_bits(modulation)
+    if width == 1:
+        llrs = 2 * rng.normal(1.0 - 2.0 * bits, deviation) / deviation**2
+    else:
+        llrs = np.empty(bits.shape)
+        llrs[..., code.sent] = qam_llrs(bits[..., code.sent], width, deviation, rng)
     llrs[..., code.punctured] = 0
     llrs[..., code.shortened] = np.inf
     return llrs

@@ -1,0 +1,77 @@
+"""The frames of a Monte Carlo point, cut into batches that any worker can run.
+
+The cut and each batch's random stream depend on the code, the seed and Eb/N0 alone. So counts do
+not depend on the workers, a run can go on from any batch boundary, and designs share their frames.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from .channel import quantize, transmit
+from .decoding import decode
+from .design import Design
+from .point import Failures, Point
+
+_SMALLEST_BATCH = 64
+# A batch is this share of the frames before it, which bounds the work past the last error needed.
+_GROWTH = 1 / 8
+# The edges of all frames of the largest batch: about a second of work.
+_MOST_EDGES = 2**24
+# The values that the NumPy path holds at once.
+_CHUNK_VALUES = 2**17
+
+
+@dataclass(frozen=True)
+class FrameSource:
+    """The endless sequence of frames of one design at one Eb/N0."""
+
+    design: Design
+    ebn0: float
+    seed: int
+    modulation: str
+    keep: int
+
+    def batch_at(self, start: int) -> range:
+        """The whole batch that begins after `start` frames."""
+        size = min(start * _GROWTH, _MOST_EDGES / self.design.code.variables.size)
+        return range(start, start + _SMALLEST_BATCH * max(1, int(size / _SMALLEST_BATCH)))
+
+    def batches(self, start: int, stop: int) -> Iterator[range]:
+        """The batches from one boundary on, with the last one cut at `stop`."""
+        while start < stop:
+            batch = self.batch_at(start)
+            yield batch[: stop - start]
+            start = batch.stop
+
+    def run(self, batch: range) -> Point:
+        """Send and decode a batch of random codewords."""
+        ebn0_bits = int(np.float64(self.ebn0).view(np.uint64))
+        stream = np.random.SeedSequence(self.seed, spawn_key=(ebn0_bits, batch.start))
+        rng = np.random.default_rng(stream)
+        chunk = max(_SMALLEST_BATCH, _CHUNK_VALUES // self.design.code.n)
+        point = Point.empty(self.design, self.ebn0)
+        for start in batch[::chunk]:
+            point = point.followed_by(
+                self._run_chunk(min(chunk, batch.stop - start), rng), self.keep
+            )
+        return point
+
+    def _run_chunk(self, frames: int, rng: np.random.Generator) -> Point:
+        code, decoder = self.design.code, self.design.decoder
+        words = code.encoder.encode(rng.integers(0, 2, (frames, code.k), dtype=np.uint8))
+        llrs = transmit(code, words, self.ebn0, rng, self.modulation)
+        channel = quantize(decoder, llrs) if decoder.is_fixed else llrs
+        decoded = decode(self.design, channel, quantized=True)
+        wrong = np.count_nonzero(decoded.bits != words, axis=1)
+        failed = np.flatnonzero(wrong)
+        return Point(
+            self.ebn0,
+            code.n,
+            Failures(words[failed], channel[failed]),
+            frames,
+            len(failed),
+            int(wrong.sum()),
+            int(decoded.iterations.sum()),
+        )

@@ -1,0 +1,107 @@
+"""The saved state of a Monte Carlo run."""
+
+import json
+import time
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Any
+from zipfile import BadZipFile
+
+import numpy as np
+
+from .design import Design
+from .errors import InputError
+from .point import Failures, Point
+from .storage import atomic_file
+
+# Raise it also when the batches or their random streams change: old counts would not continue.
+VERSION = 1
+SAVE_SECONDS = 2.0
+
+_FORMAT = "lowfloor-checkpoint"
+_COUNTS = [entry.name for entry in fields(Point) if entry.name != "failures"]
+
+
+def decoding_identity(design: Design) -> dict[str, Any]:
+    """All of a design that its error rate depends on, as JSON would return it."""
+    decoder = design.decoder
+    resolved = {
+        "order": list(design.order),
+        "app_limit": decoder.app_max,
+        "offset": decoder.offset_units if decoder.is_fixed else decoder.offset_llr,
+    }
+    return {"code": design.code.fingerprint} | asdict(decoder) | resolved
+
+
+class Checkpoint:
+    """The counts so far at each Eb/N0, kept in a file if there is a `path`.
+
+    A file that exists is read, and refused unless it was made for the same `identity`.
+    """
+
+    def __init__(self, path: Path | None, identity: dict[str, Any]) -> None:
+        self._path, self._identity = path, identity
+        self.points = _read(path, identity) if path and path.exists() else {}
+        self.save()
+
+    def record(self, point: Point) -> None:
+        """Take a point's new counts, and write the file if that is due."""
+        self.points[point.ebn0] = point
+        if time.monotonic() >= self._due:
+            self.save()
+
+    def save(self) -> None:
+        """Write the file now."""
+        if self._path:
+            _write(self._path, self._identity, list(self.points.values()))
+        self._due = time.monotonic() + SAVE_SECONDS
+
+
+def _write(path: Path, identity: dict[str, Any], points: list[Point]) -> None:
+    counts = [{name: getattr(point, name) for name in _COUNTS} for point in points]
+    header = {"format": _FORMAT, "version": VERSION, "identity": identity, "points": counts}
+    arrays: dict[str, Any] = {"header": json.dumps(header)}
+    for index, point in enumerate(points):
+        arrays[f"codewords{index}"] = point.failures.codewords
+        arrays[f"channel{index}"] = point.failures.channel
+    with atomic_file(path) as file:
+        np.savez(file, **arrays)
+
+
+def _read(path: Path, identity: dict[str, Any]) -> dict[float, Point]:
+    try:
+        with path.open("rb") as file, np.lib.npyio.NpzFile(file) as arrays:
+            header = json.loads(str(arrays["header"]))
+            _check_header(path, header, identity)
+            return {
+                counts["ebn0"]: Point(
+                    failures=Failures(arrays[f"codewords{index}"], arrays[f"channel{index}"]),
+                    **counts,
+                )
+                for index, counts in enumerate(header["points"])
+            }
+    except InputError:
+        raise
+    except (BadZipFile, EOFError, LookupError, TypeError, ValueError) as error:
+        raise InputError(f"{path} is not a checkpoint of simulate, or is damaged") from error
+
+
+def _check_header(path: Path, header: dict[str, Any], identity: dict[str, Any]) -> None:
+    if header["format"] != _FORMAT:
+        raise ValueError(header["format"])
+    if header["version"] != VERSION:
+        raise InputError(
+            f"{path} is a checkpoint of version {header['version']}; "
+            f"this lowfloor reads version {VERSION}"
+        )
+    check_identity(path, header["identity"], identity)
+
+
+def check_identity(path: Path, saved: dict[str, Any], wanted: dict[str, Any]) -> None:
+    """Refuse the checkpoint of another run, naming the first difference."""
+    for name, value in wanted.items():
+        if saved[name] != value:
+            difference = (
+                "another code" if name == "code" else f"{name} = {saved[name]}, not {value}"
+            )
+            raise InputError(f"{path} is the checkpoint of another run: it has {difference}")

@@ -1,0 +1,123 @@
+"""What Monte Carlo measures at one Eb/N0."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .design import Design
+from .intervals import rate_interval
+
+
+@dataclass(frozen=True, eq=False)
+class Failures:
+    """Frames that were decoded wrongly, in the order in which they occurred.
+
+    `channel` holds what the decoder got: integers when the arithmetic is fixed, else LLRs.
+    `decode(design, failures.channel, quantized=True)` repeats the failures.
+    """
+
+    codewords: NDArray[np.uint8]
+    channel: NDArray[Any]
+
+    @classmethod
+    def none(cls, design: Design) -> Failures:
+        """No frame, in the design's shape and number format."""
+        shape = (0, design.code.n)
+        kind = np.int16 if design.decoder.is_fixed else np.float64
+        return cls(np.empty(shape, np.uint8), np.empty(shape, kind))
+
+    def __len__(self) -> int:
+        return len(self.codewords)
+
+    def followed_by(self, later: Failures, keep: int) -> Failures:
+        """These frames and the later ones, up to `keep` in all."""
+        room = keep - len(self)
+        if room <= 0 or not len(later):
+            return self
+        return Failures(
+            np.concatenate([self.codewords, later.codewords[:room]]),
+            np.concatenate([self.channel, later.channel[:room]]),
+        )
+
+
+@dataclass(frozen=True)
+class Point:
+    """The counts of some frames at one Eb/N0. Two points are equal when their counts are.
+
+    Errors count over all n bits of a codeword. `iterations` is the sum over the frames, `seconds`
+    is wall time, and `failures` holds as many of the failing frames as were asked for.
+    """
+
+    ebn0: float
+    n: int
+    failures: Failures = field(compare=False, repr=False)
+    frames: int = 0
+    frame_errors: int = 0
+    bit_errors: int = 0
+    iterations: int = 0
+    seconds: float = field(default=0.0, compare=False)
+
+    @classmethod
+    def empty(cls, design: Design, ebn0: float) -> Point:
+        """The point before its first frame."""
+        return cls(ebn0, design.code.n, Failures.none(design))
+
+    @property
+    def fer(self) -> float:
+        """The frame error rate."""
+        return self.frame_errors / self.frames
+
+    @property
+    def fer_low(self) -> float:
+        """The lower end of the frame error rate's 95% interval."""
+        return rate_interval(self.frame_errors, self.frames)[0]
+
+    @property
+    def fer_high(self) -> float:
+        """The upper end of the frame error rate's 95% interval."""
+        return rate_interval(self.frame_errors, self.frames)[1]
+
+    @property
+    def ber(self) -> float:
+        """The bit error rate."""
+        return self.bit_errors / (self.frames * self.n)
+
+    @property
+    def mean_iterations(self) -> float:
+        """The iterations that a frame took on average."""
+        return self.iterations / self.frames
+
+    def followed_by(self, later: Point, keep: int) -> Point:
+        """The counts of both, with up to `keep` failing frames."""
+        return Point(
+            self.ebn0,
+            self.n,
+            self.failures.followed_by(later.failures, keep),
+            self.frames + later.frames,
+            self.frame_errors + later.frame_errors,
+            self.bit_errors + later.bit_errors,
+            self.iterations + later.iterations,
+            self.seconds + later.seconds,
+        )
+
+    def fields(self) -> dict[str, float]:
+        """The point as it stands in JSON and CSV."""
+        return {name: getattr(self, name) for name in _FIELDS}
+
+
+_FIELDS = (
+    "ebn0",
+    "frames",
+    "frame_errors",
+    "fer",
+    "fer_low",
+    "fer_high",
+    "bit_errors",
+    "ber",
+    "mean_iterations",
+    "seconds",
+)
