@@ -70,13 +70,14 @@ def _flag(name: str, kind: Any, about: str, default: Any) -> Callable[[Command],
 
 
 def workers_options(command: Command) -> Command:
-    """`--workers`, handed to the command as `workers`."""
+    """`--workers` and `--scheduler`, handed to the command as `workers`."""
 
     @click.option(
-        "--workers", type=click.IntRange(1, 1024), help="Local workers.  [default: all cores]"
+        "--workers", type=click.IntRange(1, 65536), help="Workers to use.  [default: all cores]"
     )
+    @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
     @functools.wraps(command)
-    def with_workers(workers: int | None, **arguments: Any) -> Any:
-        return command(workers=Workers(workers), **arguments)
+    def with_workers(workers: int | None, scheduler: str | None, **arguments: Any) -> Any:
+        return command(workers=Workers(workers, scheduler), **arguments)
 
     return with_workers
