@@ -43,7 +43,7 @@ def reference_decode(design: Design, channel: ArrayLike) -> Decoded:
             running &= code.syndrome(app < 0).any(axis=1)
         if not running.any():
             break
-    return Decoded(final, iterations, ~code.syndrome(final < 0).any(axis=1))
+    return Decoded(final, iterations, code.syndrome(final < 0).sum(axis=1) == 0)
 
 
 def _new_message(design: Design, app: Values, stored: Values, circulant: int) -> Values:
