@@ -43,7 +43,7 @@ class Graph(NamedTuple):
 
 
 class Walk(NamedTuple):
-    """The set that a path leads to, and room to weigh it. A check's `state` counts up to SETTLED."""
+    """The set that a path leads to, and room to weigh it. `state` counts up to SETTLED."""
 
     path: Ints
     state: Ints
