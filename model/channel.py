@@ -1,9 +1,12 @@
 """White Gaussian noise, and the quantiser at the decoder's input."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .code import Code
+from .jit import kernel
 from .modulation import axis_bits, qam_llrs
 from .settings import DecoderSettings
 
@@ -35,6 +38,17 @@ def transmit(
 
 def quantize(decoder: DecoderSettings, llrs: ArrayLike) -> NDArray[np.int16]:
     """Channel values: LLR / llr_step, rounded half away from zero and clipped."""
-    units = np.asarray(llrs, dtype=np.float64) / decoder.llr_step
-    fraction, whole = np.modf(np.clip(units, -decoder.channel_max, decoder.channel_max))
-    return (whole + np.trunc(2 * fraction)).astype(np.int16)
+    values = np.asarray(llrs)
+    flat = values.ravel().astype(np.float32 if values.dtype == np.float32 else float, copy=False)
+    channel = np.empty(values.shape, np.int16)
+    _quantize(flat, decoder.llr_step, float(decoder.channel_max), channel.reshape(-1))
+    return channel
+
+
+@kernel
+def _quantize(llrs: NDArray[Any], step: float, limit: float, channel: NDArray[np.int16]) -> None:
+    for index in range(len(llrs)):
+        units = min(max(llrs[index] / step, -limit), limit)
+        # Adding a half before truncating would round the float just below 0.5 upwards.
+        whole = np.trunc(units)
+        channel[index] = np.int32(whole + np.trunc(2 * (units - whole)))

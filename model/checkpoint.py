@@ -19,7 +19,7 @@ VERSION = 1
 SAVE_SECONDS = 2.0
 
 _FORMAT = "lowfloor-checkpoint"
-_COUNTS = [entry.name for entry in fields(Point) if entry.name != "failures"]
+_SCALARS = [entry.name for entry in fields(Point) if entry.name != "failures"]
 
 
 def decoding_identity(design: Design) -> dict[str, Any]:
@@ -58,7 +58,7 @@ class Checkpoint:
 
 
 def _write(path: Path, identity: dict[str, Any], points: list[Point]) -> None:
-    counts = [{name: getattr(point, name) for name in _COUNTS} for point in points]
+    counts = [{name: getattr(point, name) for name in _SCALARS} for point in points]
     header = {"format": _FORMAT, "version": VERSION, "identity": identity, "points": counts}
     arrays: dict[str, Any] = {"header": json.dumps(header)}
     for index, point in enumerate(points):

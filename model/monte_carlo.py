@@ -7,10 +7,10 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from .batches import FrameSource
 from .checkpoint import Checkpoint, decoding_identity
 from .design import Design
 from .errors import InputError
+from .frame_source import FrameSource
 from .modulation import axis_bits
 from .point import Point
 from .progress import progress_bar

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,31 @@ from numpy.typing import NDArray
 
 from .design import Design
 from .intervals import rate_interval
+
+COUNTS = (
+    "frames",
+    "frame_errors",
+    "bit_errors",
+    "message_frame_errors",
+    "message_bit_errors",
+    "undetected",
+    "iterations",
+)
+_FIELDS = (
+    "ebn0",
+    "frames",
+    "frame_errors",
+    "fer",
+    "fer_low",
+    "fer_high",
+    "ber",
+    "mean_iterations",
+    "seconds",
+    "bit_errors",
+    "undetected",
+    "message_fer",
+    "message_ber",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,23 +73,28 @@ class Failures:
 class Point:
     """The counts of some frames at one Eb/N0. Two points are equal when their counts are.
 
-    Errors count over all n bits of a codeword. `iterations` is the sum over the frames, `seconds`
+    Errors count over all n bits of a codeword, and the `message_` ones over its k message bits.
+    `undetected` frames ended on a wrong codeword. `iterations` is the sum over the frames, `seconds`
     is wall time, and `failures` holds as many of the failing frames as were asked for.
     """
 
     ebn0: float
     n: int
+    k: int
     failures: Failures = field(compare=False, repr=False)
     frames: int = 0
     frame_errors: int = 0
     bit_errors: int = 0
+    message_frame_errors: int = 0
+    message_bit_errors: int = 0
+    undetected: int = 0
     iterations: int = 0
     seconds: float = field(default=0.0, compare=False)
 
     @classmethod
     def empty(cls, design: Design, ebn0: float) -> Point:
         """The point before its first frame."""
-        return cls(ebn0, design.code.n, Failures.none(design))
+        return cls(ebn0, design.code.n, design.code.k, Failures.none(design))
 
     @property
     def fer(self) -> float:
@@ -87,37 +117,25 @@ class Point:
         return self.bit_errors / (self.frames * self.n)
 
     @property
+    def message_fer(self) -> float:
+        """The share of frames with a wrong message bit."""
+        return self.message_frame_errors / self.frames
+
+    @property
+    def message_ber(self) -> float:
+        """The bit error rate of the message bits."""
+        return self.message_bit_errors / (self.frames * self.k)
+
+    @property
     def mean_iterations(self) -> float:
         """The iterations that a frame took on average."""
         return self.iterations / self.frames
 
     def followed_by(self, later: Point, keep: int) -> Point:
         """The counts of both, with up to `keep` failing frames."""
-        return Point(
-            self.ebn0,
-            self.n,
-            self.failures.followed_by(later.failures, keep),
-            self.frames + later.frames,
-            self.frame_errors + later.frame_errors,
-            self.bit_errors + later.bit_errors,
-            self.iterations + later.iterations,
-            self.seconds + later.seconds,
-        )
+        sums = {name: getattr(self, name) + getattr(later, name) for name in COUNTS}
+        return replace(self, failures=self.failures.followed_by(later.failures, keep), **sums)
 
     def fields(self) -> dict[str, float]:
         """The point as it stands in JSON and CSV."""
         return {name: getattr(self, name) for name in _FIELDS}
-
-
-_FIELDS = (
-    "ebn0",
-    "frames",
-    "frame_errors",
-    "fer",
-    "fer_low",
-    "fer_high",
-    "bit_errors",
-    "ber",
-    "mean_iterations",
-    "seconds",
-)

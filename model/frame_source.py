@@ -64,14 +64,19 @@ class FrameSource:
         llrs = transmit(code, words, self.ebn0, rng, self.modulation)
         channel = quantize(decoder, llrs) if decoder.is_fixed else llrs
         decoded = decode(self.design, channel, quantized=True)
-        wrong = np.count_nonzero(decoded.bits != words, axis=1)
-        failed = np.flatnonzero(wrong)
+        wrong = decoded.bits != words
+        failed = np.flatnonzero(wrong.any(axis=1))
+        wrong_in_message = wrong[failed][:, code.encoder.message_positions]
         return Point(
             self.ebn0,
             code.n,
+            code.k,
             Failures(words[failed], channel[failed]),
-            frames,
-            len(failed),
-            int(wrong.sum()),
-            int(decoded.iterations.sum()),
+            frames=frames,
+            frame_errors=len(failed),
+            bit_errors=int(wrong[failed].sum()),
+            message_frame_errors=int(wrong_in_message.any(axis=1).sum()),
+            message_bit_errors=int(wrong_in_message.sum()),
+            undetected=int(decoded.success[failed].sum()),
+            iterations=int(decoded.iterations.sum()),
         )
