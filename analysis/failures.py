@@ -1,0 +1,177 @@
+"""Telling how a decoder failed, from the bits that it had wrong in each iteration."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Container, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from lowfloor.model.code import Code
+from lowfloor.model.decoding import decode
+from lowfloor.model.design import Design
+
+from .trapping_set import TrappingSet
+
+# More wrong bits than this are not taken for a trapping set.
+LARGEST_SET = 40
+_ITERATIONS_WATCHED = 32
+_ITERATIONS_TO_SETTLE = 3
+
+
+class FailureKind(StrEnum):
+    """The first three have settled on one set; docs/sampling.md defines them all."""
+
+    LEAFLESS = "leafless set"
+    LEAVES = "set with leaves"
+    NON_ELEMENTARY = "non-elementary set"
+    CODEWORD = "wrong codeword"
+    OSCILLATION = "oscillation"
+    NOT_CONVERGED = "not converged"
+
+
+@dataclass(frozen=True)
+class Failure:
+    """A frame that ended with `wrong_bits` errors.
+
+    `trapped` holds the variables that the decoder kept wrong for longest. It is empty if they were
+    too many in every iteration.
+    """
+
+    code: Code
+    frame: int
+    kind: FailureKind
+    wrong_bits: int
+    trapped: tuple[int, ...]
+
+    @property
+    def trapping_set(self) -> TrappingSet | None:
+        """The orbit of `trapped`."""
+        return TrappingSet.of(self.code, self.trapped) if self.trapped else None
+
+    @property
+    def core(self) -> TrappingSet | None:
+        """What is left of the set when leaves are taken off until there is none."""
+        core = self.trapping_set
+        while core and core.is_elementary and (leaves := core.leaves):
+            inner = [v for member, v in enumerate(core.variables) if member not in leaves]
+            core = TrappingSet.of(self.code, inner) if inner else None
+        return core
+
+    def is_explained_by(self, sets: Container[TrappingSet]) -> bool:
+        """Whether its set, with or without its leaves, is among these."""
+        return self.trapping_set in sets or self.core in sets
+
+
+@dataclass(frozen=True)
+class FailureShares:
+    """How an error rate divides, as shares of 1, judged on `classified` failures.
+
+    `explained` is the share that a set of the list accounts for. `waterfall` is the share whose
+    noise is spread over the frame and not gathered on any set that the sampling knew.
+    """
+
+    kinds: dict[FailureKind, float]
+    explained: float
+    waterfall: float
+    classified: int
+
+    @classmethod
+    def of(
+        cls,
+        failures: Sequence[tuple[Failure, float]],
+        sets: Container[TrappingSet],
+        waterfall: float,
+    ) -> FailureShares:
+        """From failures, each with the share that it stands for."""
+        kinds = dict.fromkeys(FailureKind, 0.0)
+        for failure, share in failures:
+            kinds[failure.kind] += share
+        explained = sum((share for each, share in failures if each.is_explained_by(sets)), 0.0)
+        return cls(kinds, explained, waterfall, len(failures))
+
+    @classmethod
+    def from_fields(cls, fields: dict[str, Any]) -> FailureShares:
+        """The shares that `fields` stored."""
+        kinds = {FailureKind(kind): share for kind, share in fields["kinds"].items()}
+        return cls(kinds, fields["explained"], fields["waterfall"], fields["classified"])
+
+    @property
+    def waterfall_dominates(self) -> bool:
+        """Whether most failures belong to the waterfall and not to the floor."""
+        return self.waterfall > 0.5
+
+    def fields(self) -> dict[str, Any]:
+        """The JSON form."""
+        return {
+            "kinds": {kind.value: share for kind, share in self.kinds.items()},
+            "explained": self.explained,
+            "waterfall": self.waterfall,
+            "waterfall_dominates": self.waterfall_dominates,
+            "classified": self.classified,
+        }
+
+
+def classify_failures(design: Design, channel: ArrayLike, codewords: ArrayLike) -> list[Failure]:
+    """One `Failure` for each frame that the decoder gets wrong.
+
+    `channel` is `(frames, n)` as the decoder takes it, so integers when the arithmetic is fixed,
+    and `codewords` is what was sent.
+    """
+    values, words = np.atleast_2d(channel), np.atleast_2d(codewords)
+    decoded = decode(design, values, quantized=True)
+    wrong_bits = np.count_nonzero(decoded.bits != words, axis=1)
+    failed = np.flatnonzero(wrong_bits)
+    if not len(failed):
+        return []
+    histories = _histories(design, values[failed], words[failed])
+    failures = []
+    for frame, history in zip(failed.tolist(), histories, strict=True):
+        kind, trapped = _judge(design.code, history, bool(decoded.success[frame]))
+        failures.append(Failure(design.code, frame, kind, int(wrong_bits[frame]), trapped))
+    return failures
+
+
+def _histories(
+    design: Design, channel: NDArray[Any], words: NDArray[Any]
+) -> list[list[tuple[int, ...]]]:
+    """For each frame, its wrong bits after each of the last iterations; () where too many."""
+    last = design.decoder.iterations
+    histories: list[list[tuple[int, ...]]] = [[] for _ in channel]
+    for iterations in range(max(1, last - _ITERATIONS_WATCHED + 1), last + 1):
+        wrong = decode(design.changed(iterations=iterations), channel, quantized=True).bits != words
+        for history, row in zip(histories, wrong, strict=True):
+            places = row.nonzero()[0]
+            history.append(tuple(places.tolist()) if len(places) <= LARGEST_SET else ())
+    return histories
+
+
+def _judge(
+    code: Code, history: list[tuple[int, ...]], is_codeword: bool
+) -> tuple[FailureKind, tuple[int, ...]]:
+    final = history[-1]
+    if is_codeword:
+        return FailureKind.CODEWORD, final
+    if final and history[-_ITERATIONS_TO_SETTLE:] == [final] * _ITERATIONS_TO_SETTLE:
+        return _settled_kind(TrappingSet(code, final)), final
+
+    visits = Counter(filter(None, history))
+    most = max(visits.values(), default=0)
+    longest = [pattern for pattern, count in visits.items() if count == most]
+    kind = FailureKind.OSCILLATION if most > 1 else FailureKind.NOT_CONVERGED
+    return kind, _tightest(code, longest)
+
+
+def _settled_kind(wrong: TrappingSet) -> FailureKind:
+    if not wrong.is_elementary:
+        return FailureKind.NON_ELEMENTARY
+    return FailureKind.LEAVES if wrong.leaves else FailureKind.LEAFLESS
+
+
+def _tightest(code: Code, patterns: list[tuple[int, ...]]) -> tuple[int, ...]:
+    """The pattern with the fewest unsatisfied checks for its size."""
+    return min(patterns, key=lambda each: TrappingSet(code, each).b / len(each), default=())
