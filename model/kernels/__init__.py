@@ -1,0 +1,1 @@
+"""The compiled decoders and noise source. docs/speed.md explains how they work."""

@@ -1,0 +1,212 @@
+"""Operations on vectors, for use in kernels. Each is one or two instructions on most CPUs.
+
+Integer lanes wrap. A *size* is a magnitude: in an integer lane it is unsigned, so that it holds
+the exact distance of any two values.
+"""
+
+import operator
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+from numpy.typing import DTypeLike, NDArray
+
+from .extension import VECTOR_BYTES, VectorType, call_llvm, lanewise
+
+Builder, Value = ir.IRBuilder, ir.Value
+CACHE_LINE = 64
+
+
+def vector_array(rows: int, element: DTypeLike) -> NDArray[Any]:
+    """Zeros with one vector a row, aligned so that no vector straddles two cache lines."""
+    raw = np.zeros(rows * VECTOR_BYTES + CACHE_LINE, dtype=np.uint8)
+    start = -raw.ctypes.data % CACHE_LINE
+    return raw[start : start + rows * VECTOR_BYTES].reshape(rows, VECTOR_BYTES).view(element)
+
+
+def row_address(context: Any, builder: Builder, kind: Any, array: Value, row: Value) -> Value:
+    """Emit the address of a row of a `vector_array`."""
+    vector = context.get_value_type(VectorType.filled_with(kind.dtype))
+    data = context.make_array(kind)(context, builder, array).data
+    return builder.gep(builder.bitcast(data, vector.as_pointer()), [row])
+
+
+@intrinsic
+def load(typing: Any, array: Any, row: Any) -> Any:
+    """A row of a `vector_array`."""
+
+    def emit(context: Any, builder: Builder, signature: Any, args: Any) -> Value:
+        return builder.load(row_address(context, builder, array, *args), align=1)
+
+    return VectorType.filled_with(array.dtype)(array, types.intp), emit
+
+
+@intrinsic
+def store(typing: Any, array: Any, row: Any, vector: Any) -> Any:
+    """Overwrite a row of a `vector_array`."""
+
+    def emit(context: Any, builder: Builder, signature: Any, args: Any) -> None:
+        builder.store(args[2], row_address(context, builder, array, *args[:2]), align=1)
+
+    return types.void(array, types.intp, VectorType.filled_with(array.dtype)), emit
+
+
+@intrinsic
+def mask_from(typing: Any, bits: Any, array: Any) -> Any:
+    """The mask, for the rows of `array`, that is true in lane i where bit i is set."""
+    kind = VectorType.filled_with(array.dtype).mask
+
+    def emit(context: Any, builder: Builder, signature: Any, args: Any) -> Value:
+        low_bits = builder.trunc(args[0], ir.IntType(kind.lanes))
+        return builder.bitcast(low_bits, context.get_value_type(kind))
+
+    return kind(types.int64, array), emit
+
+
+@lanewise(result=lambda kind: types.int64)
+def bits_of(builder: Builder, mask: Value) -> Value:
+    """The inverse of `mask_from`."""
+    return builder.zext(builder.bitcast(mask, ir.IntType(mask.type.count)), ir.IntType(64))
+
+
+def _is_float(vector: Value) -> bool:
+    return isinstance(vector.type.element, ir.FloatType)
+
+
+def _define_operator(python_operator: Any, integer: str | None, floating: str | None) -> None:
+    @lanewise(python_operator)
+    def emit(builder: Builder, a: Value, b: Value) -> Value:
+        return getattr(builder, str(floating if _is_float(a) else integer))(a, b)
+
+
+_define_operator(operator.add, "add", "fadd")
+_define_operator(operator.sub, "sub", "fsub")
+_define_operator(operator.mul, "mul", "fmul")
+_define_operator(operator.truediv, None, "fdiv")
+_define_operator(operator.and_, "and_", None)
+_define_operator(operator.or_, "or_", None)
+_define_operator(operator.xor, "xor", None)
+_define_operator(operator.lshift, "shl", None)
+_define_operator(operator.rshift, "ashr", None)
+
+
+def _compare(builder: Builder, relation: str, a: Value, b: Value) -> Value:
+    return (builder.fcmp_ordered if _is_float(a) else builder.icmp_signed)(relation, a, b)
+
+
+@lanewise(operator.lt, result=lambda kind: kind.mask)
+def _less(builder: Builder, a: Value, b: Value) -> Value:
+    return _compare(builder, "<", a, b)
+
+
+@lanewise(operator.eq, result=lambda kind: kind.mask)
+def _equal(builder: Builder, a: Value, b: Value) -> Value:
+    return _compare(builder, "==", a, b)
+
+
+@lanewise()
+def filled(builder: Builder, like: Value, value: Value) -> Value:
+    """`value` in every lane of a vector of the type of `like`."""
+    return value
+
+
+@lanewise()
+def where(builder: Builder, mask: Value, chosen: Value, other: Value) -> Value:
+    """`chosen` in the lanes of the mask, `other` in the rest."""
+    return builder.select(mask, chosen, other)
+
+
+@lanewise()
+def negate_where(builder: Builder, mask: Value, a: Value) -> Value:
+    """`-a` in the lanes of the mask, `a` in the rest."""
+    negative = builder.fneg(a) if _is_float(a) else builder.sub(a.type(None), a)
+    return builder.select(mask, negative, a)
+
+
+@lanewise()
+def clip(builder: Builder, a: Value, limit: Value) -> Value:
+    """`a` kept between `-limit` and `limit`."""
+    if _is_float(a):
+        return size_max(builder, size_min(builder, a, limit), builder.fneg(limit))
+    bottom = builder.sub(a.type(None), limit)
+    return call_llvm(builder, "smax", call_llvm(builder, "smin", a, limit), bottom)
+
+
+@lanewise()
+def saturating_add(builder: Builder, a: Value, b: Value) -> Value:
+    """The sum of integers, kept within the range of a lane."""
+    return call_llvm(builder, "sadd.sat", a, b)
+
+
+@lanewise()
+def distance(builder: Builder, a: Value, b: Value) -> Value:
+    """The size of `a - b`."""
+    if _is_float(a):
+        return call_llvm(builder, "fabs", builder.fsub(a, b))
+    return negate_where(builder, _less(builder, a, b), builder.sub(a, b))
+
+
+@lanewise()
+def largest_size(builder: Builder, like: Value) -> Value:
+    """A size beyond those of all values of the type of `like`."""
+    return like.type([2.0**100 if _is_float(like) else -1] * like.type.count)
+
+
+@lanewise(result=lambda kind: kind.mask)
+def size_less(builder: Builder, a: Value, b: Value) -> Value:
+    """Where size `a` is below size `b`."""
+    return _less(builder, a, b) if _is_float(a) else builder.icmp_unsigned("<", a, b)
+
+
+@lanewise()
+def size_min(builder: Builder, a: Value, b: Value) -> Value:
+    """The smaller size."""
+    return builder.select(size_less(builder, a, b), a, b)
+
+
+@lanewise()
+def size_max(builder: Builder, a: Value, b: Value) -> Value:
+    """The larger size."""
+    return builder.select(size_less(builder, b, a), a, b)
+
+
+@lanewise()
+def size_add(builder: Builder, a: Value, b: Value) -> Value:
+    """The sum of two integer sizes, or `largest_size` if that is less."""
+    return call_llvm(builder, "uadd.sat", a, b)
+
+
+@lanewise()
+def size_sub(builder: Builder, a: Value, b: Value) -> Value:
+    """Size `a` less size `b`, or 0 if that is more."""
+    if _is_float(a):
+        return size_max(builder, builder.fsub(a, b), a.type(None))
+    return call_llvm(builder, "usub.sat", a, b)
+
+
+@lanewise()
+def size_sixteenths(builder: Builder, a: Value, numerator: Value) -> Value:
+    """An integer size times `numerator / 16`, rounded down."""
+    wide = ir.VectorType(ir.IntType(2 * a.type.element.width), a.type.count)
+    product = builder.mul(builder.zext(a, wide), builder.zext(numerator, wide))
+    return builder.trunc(builder.lshr(product, wide([4] * wide.count)), a.type)
+
+
+@lanewise(result=lambda kind: VectorType(types.int32, kind.lanes))
+def float_bits(builder: Builder, a: Value) -> Value:
+    """The bit patterns of floats, as integers."""
+    return builder.bitcast(a, ir.VectorType(ir.IntType(32), a.type.count))
+
+
+@lanewise(result=lambda kind: VectorType(types.float32, kind.lanes))
+def float_from_bits(builder: Builder, a: Value) -> Value:
+    """The inverse of `float_bits`."""
+    return builder.bitcast(a, ir.VectorType(ir.FloatType(), a.type.count))
+
+
+@lanewise(result=lambda kind: VectorType(types.float32, kind.lanes))
+def to_float(builder: Builder, a: Value) -> Value:
+    """The values of 32-bit integers, as floats."""
+    return builder.sitofp(a, ir.VectorType(ir.FloatType(), a.type.count))
