@@ -1,3 +1,6 @@
+from .estimate import FloorEstimate as FloorEstimate
+from .estimate import GroupEstimate as GroupEstimate
+from .estimate import estimate_floor as estimate_floor
 from .failures import Failure as Failure
 from .failures import FailureKind as FailureKind
 from .failures import classify_failures as classify_failures

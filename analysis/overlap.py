@@ -1,0 +1,116 @@
+"""Counting a failure once where trapping sets nest or overlap.
+
+Each set's failure region is taken as the half-space with its probability and direction. A failure
+belongs to the likeliest set that it brings down, so a set keeps the share of its own failures in
+which no likelier set, in any cyclic shift, fails as well. That share is averaged over points drawn
+inside the set's half-space, as in Owen, Maximov and Chertkov's estimator for unions (2019).
+"""
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from lowfloor.model.jit import kernel
+
+from .density_kernels import Indices, Reals
+from .set_graphs import Graphs, SetGraphs
+
+POINTS = 128
+NOISE_ROWS = 8191
+# The likeliest sets, which can claim failures from others, and the most that are examined.
+MOST_RIVALS = 400
+MOST_EXAMINED = 4000
+# Sets whose directions agree less than this hardly ever fail together.
+LEAST_CORRELATION = 0.3
+
+
+def own_shares(packed: SetGraphs, distances: Reals, directions: Reals) -> Reals:
+    """For each set, the share of its failures that no likelier set accounts for."""
+    shares = np.where(_has_listed_core(packed), 0.0, 1.0)
+    ranked = np.argsort(distances, kind="stable")
+    ranked = ranked[(shares[ranked] > 0) & np.isfinite(distances[ranked])]
+    examined, rest = ranked[:MOST_EXAMINED], ranked[MOST_EXAMINED:]
+    if len(examined):
+        z = packed.sets[0].code.z
+        noise = np.random.default_rng(0).standard_normal((NOISE_ROWS, POINTS))
+        tails = np.outer(ndtr(-distances[examined]), (np.arange(POINTS) + 0.5) / POINTS)
+        depths = -ndtri(tails.clip(1e-300))
+        shares[examined] = _shares(
+            packed.graphs, examined, distances, directions, packed.counts / z, z, noise, depths
+        )
+        shares[rest] = shares[examined[len(examined) // 2 :]].mean()
+    return shares
+
+
+def _has_listed_core(packed: SetGraphs) -> list[bool]:
+    """A leaf sends nothing back that it got from the set, so the set fails with its core.
+
+    Density evolution already puts the leaf into the core's unsatisfied check.
+    """
+    listed, graphs = set(packed.sets), packed.graphs
+    found = []
+    for index, each in enumerate(packed.sets):
+        nodes = packed.nodes_of(index)
+        core = graphs.nodes[nodes][graphs.in_core[nodes]]
+        found.append(len(core) < each.a and each.of(each.code, core) in listed)
+    return found
+
+
+@kernel
+def _project(nodes: Indices, direction: Reals, shift: int, z: int, noise: Reals) -> Reals:
+    """Each point's noise along the direction of a shifted set."""
+    along = np.zeros(noise.shape[1])
+    for place, node in enumerate(nodes):
+        row = noise[(node - node % z + (node + shift) % z) % len(noise)]
+        for point in range(len(along)):
+            along[point] += direction[place] * row[point]
+    return along
+
+
+@kernel
+def _correlate(
+    nodes: Indices, direction: Reals, others: Indices, other_direction: Reals, out: Reals
+) -> None:
+    """For each shift of the other set, the scalar product of the two directions."""
+    z = len(out)
+    out[:] = 0
+    for place, node in enumerate(nodes):
+        start = node - node % z
+        for other_place, other in enumerate(others):
+            if start <= other < start + z:
+                out[(node - other) % z] += direction[place] * other_direction[other_place]
+
+
+@kernel
+def _shares(
+    graphs: Graphs,
+    ranked: Indices,
+    distances: Reals,
+    directions: Reals,
+    presence: Reals,
+    z: int,
+    noise: Reals,
+    depths: Reals,
+) -> Reals:
+    """`presence` is how much of a set each of the Z shifts stands for; less than 1 if symmetric."""
+    shares, correlations = np.zeros(len(ranked)), np.empty(z)
+    for rank, index in enumerate(ranked):
+        own = slice(graphs.node_starts[index], graphs.node_starts[index + 1])
+        pushes = depths[rank] - _project(graphs.nodes[own], directions[own], 0, z, noise)
+        # The failing shifts of likelier sets, and those of the set itself, which share equally.
+        failing = np.zeros((2, len(pushes)))
+        for rival in range(min(rank, MOST_RIVALS) + 1):
+            is_own = int(rival == min(rank, MOST_RIVALS))
+            other = index if is_own else ranked[rival]
+            theirs = slice(graphs.node_starts[other], graphs.node_starts[other + 1])
+            nodes, direction = graphs.nodes[theirs], directions[theirs]
+            _correlate(graphs.nodes[own], directions[own], nodes, direction, correlations)
+            for shift in range(z):
+                if correlations[shift] > LEAST_CORRELATION:
+                    along = _project(nodes, direction, shift, z, noise)
+                    for point in range(len(pushes)):
+                        if along[point] + correlations[shift] * pushes[point] > distances[other]:
+                            failing[is_own, point] += presence[other]
+        for point in range(len(pushes)):
+            unclaimed = max(1 - failing[0, point], 0)
+            shares[rank] += unclaimed / max(failing[1, point], 1) / len(pushes)
+    return shares

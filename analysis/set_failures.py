@@ -1,0 +1,97 @@
+"""How likely each trapping set is to fail, by the linear or the nonlinear model."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from lowfloor.model.design import Design
+
+from .density_evolution import MOST_ITERATIONS, Densities, pass_numbers
+from .density_kernels import Indices, Reals
+from .lattice import channel_moments
+from .ports import linear_ports, outside_quantiles
+from .set_decoder import SPARE_ROWS, Surroundings, sample_lines
+from .set_graphs import PORT, SetGraphs
+from .state_space import LinearInputs, Timing, linear_failures
+
+Model = Literal["linear", "nonlinear"]
+
+# Rounds of line sampling, as (lines for a set, sets). Each takes the sets that lead so far, and
+# starts from the directions that the round before has found.
+Rounds = tuple[tuple[int, int], ...]
+ROUNDS: Rounds = ((32, 6000), (128, 400), (512, 80), (2048, 16), (8192, 3))
+
+
+@dataclass(frozen=True)
+class SetFailures:
+    """One shift of set i fails with probability Q(`distances[i]`), most likely along `directions`.
+
+    `directions` has a value for each node, and a length of 1 for each set.
+    """
+
+    distances: Reals
+    directions: Reals
+
+    @property
+    def probabilities(self) -> Reals:
+        """The failure probability of one shift of each set."""
+        return ndtr(-self.distances)
+
+
+def linear_model(
+    design: Design, ebn0: float, densities: Densities, packed: SetGraphs
+) -> SetFailures:
+    """The paper's estimate for each set."""
+    mean, deviation = channel_moments(design.code, densities.lattice, ebn0)
+    iterations = min(design.decoder.iterations, MOST_ITERATIONS)
+    ports = linear_ports(design, ebn0, densities, packed, iterations)
+    passes = pass_numbers(design)
+    inputs, timing = LinearInputs(mean, deviation**2, ports[None]), Timing(passes, 0 * passes)
+    return SetFailures(*linear_failures(packed.graphs, inputs, timing))
+
+
+def nonlinear_model(
+    design: Design,
+    ebn0: float,
+    densities: Densities,
+    packed: SetGraphs,
+    start: SetFailures,
+    rounds: Rounds = ROUNDS,
+) -> SetFailures:
+    """Run each set's own decoder, with `start` to say which sets matter and where to look."""
+    rough, directions = start.probabilities, start.directions.copy()
+    tried = _leading(packed.counts * rough, rounds[0][1])
+    world = _surroundings(design, ebn0, densities, packed, tried)
+    rows = int(np.diff(packed.graphs.node_starts).max(initial=0)) + SPARE_ROWS
+
+    found = np.zeros(len(packed))
+    for lines, count in rounds:
+        chosen = tried[_leading((packed.counts * found)[tried], count)]
+        half = np.random.default_rng(lines).standard_normal((rows, lines // 2), dtype=np.float32)
+        noise = np.hstack([half, -half])
+        found[chosen] = sample_lines(packed.graphs, chosen, world, noise, directions)
+
+    # Sets too weak to be run are scaled as the weaker half of those that were.
+    untried, weaker = np.setdiff1d(np.arange(len(packed)), tried), tried[len(tried) // 2 :]
+    found[untried] = rough[untried] * found[weaker].sum() / (rough[weaker].sum() or 1)
+    return SetFailures(-ndtri(found.clip(max=1 - 1e-9)), directions)
+
+
+def _leading(values: Reals, count: int) -> Indices:
+    return np.argsort(-values, kind="stable")[:count]
+
+
+def _surroundings(
+    design: Design, ebn0: float, densities: Densities, packed: SetGraphs, chosen: Indices
+) -> Surroundings:
+    graphs = packed.graphs
+    is_used = np.repeat(np.isin(np.arange(len(packed)), chosen), np.diff(graphs.edge_starts))
+    return Surroundings(
+        densities.lattice,
+        min(design.decoder.iterations, MOST_ITERATIONS),
+        *channel_moments(design.code, densities.lattice, ebn0),
+        pass_numbers(design),
+        outside_quantiles(densities, packed, np.unique(graphs.edges[is_used, PORT])),
+    )
