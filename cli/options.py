@@ -1,16 +1,20 @@
 """The arguments and flags that several commands share."""
 
 import functools
-from collections.abc import Callable, Collection
-from dataclasses import fields
+import warnings
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import Field, fields
 from typing import Any
 
 import click
 
-from lowfloor.model.design import SECTIONS
-from lowfloor.model.design_file import load_design
+from lowfloor.model.design_file import FILE_SECTIONS, load_design
+from lowfloor.model.errors import InputWarning
 from lowfloor.model.keys import key_kinds
 from lowfloor.model.workers import Workers
+
+from .output import note
 
 Command = Callable[..., Any]
 
@@ -29,43 +33,59 @@ def design_argument(*, without: Collection[str] = ()) -> Callable[[Command], Com
 
     `without` names the keys whose flags the command defines in its own way.
     """
-    flags = key_flags(without)
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)
-        def with_design(design: str, **arguments: Any) -> Any:
-            keys = {name: arguments.pop(name) for name in flags}
-            given = {name: value for name, value in keys.items() if value is not None}
-            return command(design=load_design(design, **given), **arguments)
+        def with_design(design: str, keys: dict[str, Any], **arguments: Any) -> Any:
+            return command(design=load_design(design, **keys), **arguments)
 
-        decorated: Command = with_design
-        for flag in reversed(flags.values()):
-            decorated = flag(decorated)
-        return click.argument("design")(decorated)
+        return click.argument("design")(key_options(without=without)(with_design))
 
     return decorate
 
 
-def key_flags(without: Collection[str] = ()) -> dict[str, Callable[[Command], Command]]:
-    """A click option for each design key. Its value is None when the flag is not given."""
-    flags = {}
-    for section in SECTIONS.values():
-        kinds = key_kinds(section)
-        for entry in fields(section):
-            if entry.name not in without:
-                flags[entry.name] = _flag(
-                    entry.name, kinds[entry.name], entry.metadata["about"], entry.default
-                )
-    return flags
+def key_options(
+    *, sections: Collection[str] = tuple(FILE_SECTIONS), without: Collection[str] = ()
+) -> Callable[[Command], Command]:
+    """A flag for each key of the sections. The command gets those that are given as `keys`."""
+    flags = {
+        entry.name: _flag(entry, key_kinds(FILE_SECTIONS[section])[entry.name])
+        for section in sections
+        for entry in fields(FILE_SECTIONS[section])
+        if entry.name not in without
+    }
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def with_keys(**arguments: Any) -> Any:
+            values = {name: arguments.pop(f"key_{name}") for name in flags}
+            keys = {name: value for name, value in values.items() if value is not None}
+            with _warnings_as_notes():
+                return command(keys=keys, **arguments)
+
+        decorated: Command = with_keys
+        for flag in reversed(flags.values()):
+            decorated = flag(decorated)
+        return decorated
+
+    return decorate
 
 
-def _flag(name: str, kind: Any, about: str, default: Any) -> Callable[[Command], Command]:
-    flag = name.replace("_", "-")
+@contextmanager
+def _warnings_as_notes() -> Iterator[None]:
+    with warnings.catch_warnings(action="always", category=InputWarning):
+        warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")
+        yield
+
+
+def _flag(entry: Field[Any], kind: Any) -> Callable[[Command], Command]:
+    # The prefix keeps a key such as `file` apart from a command's own parameters.
+    flag, name, about = entry.name.replace("_", "-"), f"key_{entry.name}", entry.metadata["about"]
     if kind is bool:
         return click.option(f"--{flag}/--no-{flag}", name, default=None, help=about)
     if isinstance(kind, tuple):
         kind = click.Choice(kind, case_sensitive=False)
-    about = about if default is None else f"{about}  [default: {default}]"
+    about = about if entry.default is None else f"{about}  [default: {entry.default}]"
     return click.option(f"--{flag}", name, type=kind or str, help=about)
 
 

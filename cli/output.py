@@ -12,7 +12,7 @@ from lowfloor.model.design import Design
 VERIFICATION_FAILED = 1
 
 
-def json_text(fields: Mapping[str, Any], indent: int | None = None) -> str:
+def json_text(fields: Mapping[str, Any] | str, indent: int | None = None) -> str:
     """Strict JSON, with NumPy values as plain ones."""
     return json.dumps(fields, indent=indent, allow_nan=False, default=_plain)
 

@@ -4,16 +4,33 @@ from __future__ import annotations
 
 import hashlib
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
+from numbers import Integral
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .errors import InputError
+
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
     from .encoder import Encoder
+
+MAX_BITS = 2**20
+MAX_EDGES = 2**24
+
+
+def check_size(checks: int, n: int, edges: int = 0) -> None:
+    """Refuse a matrix beyond the limits. Readers ask before they take memory for it."""
+    for count, what, limit in [
+        (n, "bits", MAX_BITS),
+        (checks, "checks", MAX_BITS),
+        (edges, "ones", MAX_EDGES),
+    ]:
+        if count > limit:
+            raise InputError(f"the matrix has {count:,} {what}, and the limit is {limit:,}")
 
 
 def _frozen(values: ArrayLike) -> NDArray[np.int32]:
@@ -51,10 +68,17 @@ class Code:
     shortened: NDArray[np.int32] = field(default_factory=lambda: _frozen([]), repr=False)
 
     def __post_init__(self) -> None:
-        table = np.reshape(self.circulants, (-1, 3))
-        object.__setattr__(self, "circulants", _frozen(table[np.lexsort(table.T[::-1])]))
-        object.__setattr__(self, "punctured", _frozen(np.unique(self.punctured)))
-        object.__setattr__(self, "shortened", _frozen(np.unique(self.shortened)))
+        store = partial(object.__setattr__, self)
+        store("name", "".join(c if c.isprintable() else " " for c in str(self.name)))
+        for size in ("z", "layers", "columns"):
+            store(size, _positive(size, getattr(self, size)))
+        store("circulants", _checked_circulants(self))
+        for unsent in ("punctured", "shortened"):
+            store(unsent, _checked_bits(unsent, getattr(self, unsent), self.n))
+        if len(both := np.intersect1d(self.punctured, self.shortened)):
+            raise InputError(f"bit {both[0]} is both punctured and shortened")
+        if not self.transmitted:
+            raise InputError("every bit is punctured or shortened, so none is sent")
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Code) and self.fingerprint == other.fingerprint
@@ -66,7 +90,7 @@ class Code:
     def fingerprint(self) -> str:
         """A digest of the matrix and the unsent bits, the same on every machine."""
         sizes = [self.z, self.layers, self.columns, len(self.punctured), len(self.shortened)]
-        parts = [sizes, self.punctured, self.shortened, self.circulants.ravel()]
+        parts = [np.array(sizes), self.punctured, self.shortened, self.circulants.ravel()]
         return hashlib.sha256(np.concatenate(parts).astype("<i4").tobytes()).hexdigest()
 
     @property
@@ -133,5 +157,49 @@ class Code:
     def syndrome(self, bits: ArrayLike) -> NDArray[np.uint8]:
         """1 for each check that the bits violate; `(..., n)` gives `(..., checks)`."""
         words = np.asarray(bits, dtype=np.uint8)
+        if words.shape[-1:] != (self.n,):
+            raise InputError(f"a word has {self.n} bits, but the array has shape {words.shape}")
         sums = self.matrix @ words.reshape(-1, self.n).T
         return (sums.T & 1).reshape(*words.shape[:-1], self.checks)
+
+
+def _positive(name: str, value: object) -> int:
+    if not isinstance(value, Integral) or int(value) < 1:
+        raise InputError(f"{name} must be a whole number from 1, not {value!r}")
+    return int(value)
+
+
+def _whole_numbers(name: str, values: ArrayLike) -> NDArray[np.int64]:
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise InputError(f"the rows of {name} differ in length") from None
+    if array.size and array.dtype.kind not in "iu":
+        raise InputError(f"{name} must hold whole numbers, not {array.dtype}")
+    return array.astype(np.int64)
+
+
+def _checked_bits(name: str, values: ArrayLike, n: int) -> NDArray[np.int32]:
+    bits = np.unique(_whole_numbers(name, values))
+    if len(outside := bits[(bits < 0) | (bits >= n)]):
+        raise InputError(f"{name} bit {outside[0]} is outside the bits 0 to {n - 1}")
+    return _frozen(bits)
+
+
+def _checked_circulants(code: Code) -> NDArray[np.int32]:
+    """The circulants in sorted order, once they are safe to index with."""
+    table = _whole_numbers("circulants", code.circulants)
+    if table.ndim != 2 or table.shape[1] != 3:
+        raise InputError(f"circulants must be rows of (layer, column, shift), not {table.shape}")
+    check_size(code.checks, code.n, len(table) * code.z)
+    limits = {"layer": code.layers, "column": code.columns, "shift": code.z}
+    for (name, limit), values in zip(limits.items(), table.T, strict=True):
+        if len(outside := values[(values < 0) | (values >= limit)]):
+            raise InputError(f"a circulant has {name} {outside[0]}, outside 0 to {limit - 1}")
+        if name != "shift" and len(empty := np.setdiff1d(np.arange(limit), values)):
+            raise InputError(f"{name} {empty[0]} (from 0) of the matrix is empty")
+    table = table[np.lexsort(table.T[::-1])]
+    if len(repeated := table[1:][(table[1:] == table[:-1]).all(axis=1)]):
+        layer, column, shift = repeated[0]
+        raise InputError(f"the block of layer {layer}, column {column} has shift {shift} twice")
+    return _frozen(table)

@@ -1,12 +1,146 @@
-"""Reading and writing design files."""
+"""From a code name, a file or an array, with keys on top, to a design."""
 
-from os import PathLike
+import os
+from collections.abc import Collection
+from dataclasses import dataclass, field, fields
+from pathlib import Path
 from typing import Any
 
-from .catalog import named_code
-from .design import Design
+from numpy.typing import ArrayLike
+
+from .catalog import is_code_name, named_code
+from .code import Code
+from .code_settings import KEYS_OF_ONE_SOURCE, SOURCE_KEYS, CodeSettings, build_code
+from .design import SECTIONS, Design
+from .errors import InputError, suggestion
+from .formats.design_tables import EXTRA_CODE, Table, looks_like_design, read_tables
+from .formats.text import blamed_on, read_bytes
+from .settings import FIXED_ONLY_KEYS, DecoderSettings, OrderChoice, unused_keys, width_limit
+
+Source = str | os.PathLike[str] | Code | Design | ArrayLike | None
+
+FILE_SECTIONS: dict[str, type] = {"code": CodeSettings, **SECTIONS}
+_KEYS = {name: [entry.name for entry in fields(kind)] for name, kind in FILE_SECTIONS.items()}
 
 
-def load_design(source: str | PathLike[str], **keys: Any) -> Design:
-    """The design of a design file, a matrix file or a code name, with `keys` on top."""
-    return Design(named_code(str(source))).changed(**keys)
+@dataclass
+class _Draft:
+    """What a source says, before any key from outside.
+
+    `given` is a code, an array, or the bytes of a matrix file, since a pipe can be read only once.
+    """
+
+    tables: dict[str, Table] = field(default_factory=dict)
+    given: Any = None
+    extra_codes: tuple[tuple[Code, OrderChoice], ...] = ()
+    design_file: Path | None = None
+
+
+def load_design(source: Source, **keys: Any) -> Design:
+    """The design of a design file, a matrix file, a code name, an array, a code or a design.
+
+    `keys` are those of the design file, from any section, and go before the source's own.
+    """
+    changes = _by_section(keys, _KEYS)
+    draft = _draft(source)
+    with blamed_on(None if keys else draft.design_file):
+        decoder = _decoder(draft.tables.get("decoder", {}), changes["decoder"])
+        others = {
+            name: SECTIONS[name](**draft.tables.get(name, {}) | changes[name])
+            for name in ("analysis", "hardware")
+        }
+        code = _code(draft, changes["code"])
+        return Design(code, decoder, **others, extra_codes=draft.extra_codes)
+
+
+def load_code(source: Source, **keys: Any) -> Code:
+    """The code of any source that `load_design` takes, with `[code]` keys on top."""
+    changes = _by_section(keys, {"code": _KEYS["code"]})
+    draft = _draft(source)
+    with blamed_on(None if keys else draft.design_file):
+        return _code(draft, changes["code"])
+
+
+def _by_section(keys: Table, known: dict[str, list[str]]) -> dict[str, Table]:
+    names = [name for section in known.values() for name in section]
+    for name in keys:
+        if name not in names:
+            raise InputError(f"unknown key {name!r}{suggestion(name, names)}")
+    return {
+        section: {name: value for name, value in keys.items() if name in known[section]}
+        for section in known
+    }
+
+
+def _draft(source: Source) -> _Draft:
+    if isinstance(source, Design):
+        tables = {name: dict(vars(getattr(source, name))) for name in SECTIONS}
+        for name in unused_keys(source.decoder.arithmetic):
+            del tables["decoder"][name]
+        return _Draft(tables, source.code, source.extra_codes)
+    if not isinstance(source, str | os.PathLike):
+        return _Draft(given=source)
+
+    path = Path(source)
+    # Names come first, since an output folder is often named after its code.
+    if isinstance(source, str) and (is_code_name(source) or not _looks_like_path(source)):
+        return _Draft(given=named_code(source))
+    if (path / "design.toml").exists():
+        path /= "design.toml"
+    data = read_bytes(path)
+    if not looks_like_design(path.name, data):
+        return _Draft({"code": {"file": str(path)}}, data)
+    with blamed_on(path):
+        return _file_draft(path, data)
+
+
+def _looks_like_path(text: str) -> bool:
+    return "." in text or os.sep in text or text in os.listdir()  # noqa: PTH208
+
+
+def _file_draft(path: Path, data: bytes) -> _Draft:
+    tables = read_tables(data, _KEYS | {EXTRA_CODE: [*_KEYS["code"], "order"]})
+    extras = tables.pop(EXTRA_CODE)
+    for table in [tables["code"], *extras]:
+        if isinstance(table.get("file"), str):
+            table["file"] = str(path.parent / os.path.expanduser(table["file"]))  # noqa: PTH111
+    extra_codes = []
+    for number, table in enumerate(extras, 1):
+        with blamed_on(f"[[{EXTRA_CODE}]] number {number}"):
+            order = table.pop("order", "auto")
+            mode = Design(build_code(CodeSettings(**table)), DecoderSettings(order=order))
+            extra_codes.append((mode.code, mode.decoder.order))
+    return _Draft(tables, None, tuple(extra_codes), path)
+
+
+def _code(draft: _Draft, changes: Table) -> Code:
+    table, given = draft.tables.get("code", {}), draft.given
+    if changes.keys() & SOURCE_KEYS:
+        table, given = _without(table, KEYS_OF_ONE_SOURCE), None
+    return build_code(CodeSettings(**table | changes), given)
+
+
+def _decoder(table: Table, changes: Table) -> DecoderSettings:
+    """The source's keys with the changes on top, less those that the changes make pointless."""
+    before, after = (
+        DecoderSettings(**{name: each[name] for name in ("rule", "arithmetic") if name in each})
+        for each in (table, table | changes)
+    )
+    if after.arithmetic != before.arithmetic:
+        table = _without(table, [*unused_keys(after.arithmetic), "offset"])
+    if after.rule != before.rule:
+        table = _without(table, ["scale", "offset"])
+    bits = table.get("app_bits", before.app_bits)
+    if bits in range(2, 17) and table.get("app_limit") == width_limit(bits):
+        table = _without(table, ["app_limit"])
+
+    table = table | changes
+    for name in unused_keys(after.arithmetic):
+        if name in table:
+            needed = "fixed" if name in FIXED_ONLY_KEYS else "float"
+            raise InputError(f"{name} is for {needed} arithmetic, but it is {after.arithmetic}")
+    return DecoderSettings(**table)
+
+
+def _without(table: Table, names: Collection[str]) -> Table:
+    return {name: value for name, value in table.items() if name not in names}

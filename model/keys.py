@@ -2,8 +2,12 @@
 
 import math
 from dataclasses import field, fields
+from functools import cache
 from numbers import Integral, Real
+from pathlib import PurePath
 from typing import Any, Literal, get_args, get_origin, get_type_hints
+
+import numpy as np
 
 from .errors import InputError, suggestion
 
@@ -16,6 +20,7 @@ def key(default: Any, about: str, *, low: float = -math.inf, high: float = math.
     return field(default=default, metadata={"about": about, "range": (low, high)})
 
 
+@cache
 def key_kinds(section: type) -> dict[str, Any]:
     """Each key's kind: `bool`, `int`, `float`, `str`, a tuple of choices, or None if mixed."""
     kinds: dict[str, Any] = {}
@@ -30,7 +35,8 @@ def key_kinds(section: type) -> dict[str, Any]:
 
 def check_keys(settings: Any) -> None:
     """Hold each key of a frozen dataclass to its kind and range, and store it in plain form."""
-    kinds = key_kinds(type(settings))
+    section: type = type(settings)
+    kinds = key_kinds(section)
     for entry in fields(settings):
         value, kind = getattr(settings, entry.name), kinds[entry.name]
         if kind is None or (value is None and entry.default is None):
@@ -51,8 +57,14 @@ def _choice(name: str, value: object, choices: tuple[str, ...]) -> str:
 
 
 def _scalar(name: str, value: Any, kind: type, low: float, high: float) -> Any:
-    if not isinstance(value, _ACCEPTED[kind]) or isinstance(value, bool) != (kind is bool):
+    if isinstance(value, np.generic):
+        value = value.item()
+    elif isinstance(value, PurePath):
+        value = str(value)
+    if not isinstance(value, _ACCEPTED[kind]) or (type(value) is bool) != (kind is bool):
         raise InputError(f"{name} must be {_KIND_NAMES[kind]}, not {value!r}")
-    if kind in (int, float) and not low <= value <= high:
-        raise InputError(f"{name} must be from {low:g} to {high:g}, not {value}")
+    number: Any = value
+    if kind in (int, float) and not low <= number <= high:
+        span = f"{low:.10g} or more" if high == math.inf else f"from {low:.10g} to {high:.10g}"
+        raise InputError(f"{name} must be {span}, not {value}")
     return kind(value)

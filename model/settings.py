@@ -28,6 +28,11 @@ def width_limit(bits: int) -> int:
     return 2 ** (bits - 1) - 1
 
 
+def unused_keys(arithmetic: str) -> tuple[str, ...]:
+    """The keys that mean nothing in that arithmetic."""
+    return FLOAT_ONLY_KEYS if arithmetic == "fixed" else FIXED_ONLY_KEYS
+
+
 def order_choice(value: object) -> OrderChoice:
     """`auto`, `natural` or a tuple, from a word, a sequence or text such as `1,2,0`."""
     if isinstance(value, str):

@@ -1,0 +1,80 @@
+"""`lowfloor decode`."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import click
+
+from lowfloor import model
+from lowfloor.model.decoded import Decoded
+from lowfloor.model.design import Design
+from lowfloor.model.formats.frames import LLR_FORMATS, STANDARD_INPUT, bit_strings, read_llrs
+
+from ..options import design_argument, json_option
+from ..output import note, note_unsearched_order
+from ..streaming import print_json_list
+
+_FAILURES_LISTED = 10
+
+
+@click.command()
+@design_argument()
+@click.argument("file", default=STANDARD_INPUT)
+@click.option("--quantized", is_flag=True, help="Take integers as they are, in units of llr_step.")
+@click.option("--negate", is_flag=True, help="The file has LLR = ln P(1)/P(0), as in Sionna.")
+@click.option("--transmitted", is_flag=True, help="A frame has LLRs for the sent bits only.")
+@click.option(
+    "--format",
+    type=click.Choice(LLR_FORMATS, case_sensitive=False),
+    default="auto",
+    help="The type of a raw file. auto takes text, CSV, .npy, .i8 and .f32.",
+)
+@click.option("--message", is_flag=True, help="Print only the k message bits of each frame.")
+@json_option
+def command(
+    design: Design, file: str, quantized: bool, message: bool, as_json: bool, **reading: Any
+) -> None:
+    """Decode each line of n LLRs in FILE, or on standard input, and print its bits.
+
+    An LLR above 0 speaks for a 0 bit. With --json a frame also has its iterations, its success
+    flag and its final APP values.
+    """
+    shown = design.code.encoder.message_positions if message else slice(None)
+    results = (
+        model.decode(design, llrs, quantized=quantized)
+        for llrs in read_llrs(file, design, quantized=quantized, **reading)
+    )
+    if as_json:
+        print_json_list("frames", _frame_fields(results, shown))
+    else:
+        _print_bits(results, shown)
+    note_unsearched_order(design)
+
+
+def _frame_fields(results: Iterable[Decoded], shown: Any) -> Iterator[dict[str, Any]]:
+    for decoded in results:
+        for frame, bits in enumerate(bit_strings(decoded.bits[:, shown])):
+            yield {
+                "bits": bits,
+                "iterations": decoded.iterations[frame],
+                "success": decoded.success[frame],
+                "app": decoded.app[frame],
+            }
+
+
+def _print_bits(results: Iterable[Decoded], shown: Any) -> None:
+    frames = failures = iterations = 0
+    listed: list[int] = []
+    for decoded in results:
+        click.echo("\n".join(bit_strings(decoded.bits[:, shown])))
+        failed = frames + (~decoded.success).nonzero()[0]
+        listed += failed[: _FAILURES_LISTED - len(listed)].tolist()
+        frames += len(decoded.success)
+        failures += len(failed)
+        iterations += int(decoded.iterations.sum())
+    more = ", ..." if failures > len(listed) else ""
+    which = f"; failed (from 0): {', '.join(map(str, listed))}{more}" if failures else ""
+    note(
+        f"{frames - failures} of {frames} frames satisfy every check, "
+        f"after {iterations / frames:.1f} iterations on average{which}"
+    )

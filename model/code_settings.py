@@ -1,0 +1,137 @@
+"""The `[code]` keys of a design, and the code that they describe."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from numbers import Integral
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .catalog import NR_CORE_LAYERS, named_code
+from .code import MAX_BITS, Code
+from .errors import InputError
+from .formats.arrays import code_of_array
+from .formats.matrix import read_matrix
+from .formats.text import blamed_on, read_bytes
+from .keys import check_keys, key
+
+SOURCE_KEYS = ("name", "file", "matrix")
+KEYS_OF_ONE_SOURCE = (*SOURCE_KEYS, "label", "z", "variable", "transpose", "shift_direction")
+
+Bits = str | Iterable[int | str]
+
+_BIT_RANGE = re.compile(r"([0-9]{1,9})(?:-([0-9]{1,9}))?")
+
+
+@dataclass(frozen=True, kw_only=True)
+class CodeSettings:
+    """Where the matrix comes from, how to read it, and which of its layers and bits are used."""
+
+    name: str | None = key(None, "A standard code; `lowfloor code` lists them.")
+    file: str | None = key(None, "A matrix file.")
+    matrix: str | None = key(None, "The text of a matrix file, in place of the file.")
+    label: str | None = key(None, "What reports call the code. Default: its name or file.")
+    z: int | None = key(None, "Circulant size, where the matrix lacks it.", low=1, high=MAX_BITS)
+    variable: str | None = key(None, "The matrix to take from a .mat or .npz file.")
+    transpose: bool = key(False, "The file has a row for each bit, not for each check.")
+    shift_direction: Literal["right", "left"] = key(
+        "right", "Shift s puts row r's one at r + s (right) or r - s (left)."
+    )
+    layers: int | None = key(None, "Use only the first layers, as 5G NR does.", low=1)
+    punctured: Bits | None = key(None, "The bits that are not sent: 0-53,100. Or none.")
+    shortened: Bits | None = key(None, "The bits that are fixed at 0 and not sent.")
+    fillers: int = key(0, "Shorten by this many of the last message bits.", low=0)
+
+    def __post_init__(self) -> None:
+        check_keys(self)
+        if len(given := [name for name in SOURCE_KEYS if getattr(self, name) is not None]) > 1:
+            raise InputError(f"a code takes either {given[0]} or {given[1]}, not both")
+
+
+def build_code(settings: CodeSettings, given: Any = None) -> Code:
+    """The code of the keys. `given`, a `Code` or an array, serves if they name no other."""
+    code = _source_code(settings, given)
+    if settings.z not in (None, code.z):
+        raise InputError(f"{code.name} has Z = {code.z}, but z = {settings.z} was given")
+    if settings.transpose:
+        layer, column, shift = code.circulants.T
+        circulants = np.column_stack([column, layer, -shift % code.z])
+        code = Code(code.name, code.z, code.columns, code.layers, circulants)
+    if settings.shift_direction == "left":
+        layer, column, shift = code.circulants.T
+        code = replace(code, circulants=np.column_stack([layer, column, -shift % code.z]))
+    if settings.layers not in (None, code.layers):
+        code = first_layers(code, settings.layers)
+    changes = {
+        name: bit_positions(name, bits)
+        for name in ("punctured", "shortened")
+        if (bits := getattr(settings, name)) is not None
+    }
+    if settings.label is not None:
+        changes["name"] = settings.label
+    code = replace(code, **changes) if changes else code
+    if code.checks > code.n:
+        # Such a matrix is nearly always transposed, and finding k says so.
+        _ = code.k
+    return _with_fillers(code, settings.fillers) if settings.fillers else code
+
+
+def first_layers(code: Code, layers: int) -> Code:
+    """The code of the first layers alone, without the last columns if only later ones use them."""
+    fewest = NR_CORE_LAYERS if code.name.startswith("nr-bg") else 1
+    if not fewest <= layers <= code.layers:
+        raise InputError(f"layers must be from {fewest} to {code.layers} for {code.name}")
+    circulants = code.circulants[: code.layer_starts[layers]]
+    columns = circulants[:, 1].max() + 1
+    unsent = (bits[bits < columns * code.z] for bits in (code.punctured, code.shortened))
+    with blamed_on(f"{code.name} with layers = {layers}"):
+        return Code(code.name, code.z, layers, columns, circulants, *unsent)
+
+
+def bit_positions(name: str, bits: Bits) -> NDArray[np.intp]:
+    """The positions that numbers and inclusive ranges name, in a list or in text: `0-53,100`."""
+    items = bits if isinstance(bits, Iterable) and not isinstance(bits, str) else [bits]
+    text = " ".join(str(item) if isinstance(item, Integral | str) else repr(item) for item in items)
+    chosen = np.zeros(MAX_BITS, dtype=bool)
+    for part in re.sub(r"\s*-\s*", "-", text.strip("[] ")).replace(",", " ").split():
+        if part.lower() == "none":
+            continue
+        match = _BIT_RANGE.fullmatch(part)
+        first, last = (int(match[1]), int(match[2] or match[1])) if match else (1, 0)
+        if not first <= last < MAX_BITS:
+            raise InputError(f"{name} takes bits from 0 and ranges, as in 0-53,100, not {part!r}")
+        chosen[first : last + 1] = True
+    return np.flatnonzero(chosen)
+
+
+def bit_ranges(bits: NDArray[np.integer]) -> str:
+    """Ascending positions as the shortest text that `bit_positions` reads."""
+    runs = np.split(bits, np.flatnonzero(np.diff(bits) > 1) + 1) if len(bits) else []
+    parts = [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
+    return ",".join(parts) or "none"
+
+
+def _source_code(settings: CodeSettings, given: Any) -> Code:
+    if settings.name is not None:
+        return named_code(settings.name)
+    if settings.file is not None:
+        path = Path(settings.file)
+        data = given if isinstance(given, bytes) else read_bytes(path)
+        with blamed_on(path):
+            return read_matrix(path.name, data, settings.z, settings.variable)
+    if settings.matrix is not None:
+        with blamed_on("matrix"):
+            return read_matrix("matrix", settings.matrix.encode(errors="replace"), settings.z)
+    if given is None:
+        raise InputError("no code is named; give name or file in [code]")
+    return given if isinstance(given, Code) else code_of_array("matrix", given, settings.z)
+
+
+def _with_fillers(code: Code, fillers: int) -> Code:
+    sent = np.intersect1d(code.encoder.message_positions, code.sent)
+    if fillers > (most := min(len(sent), code.k - 1)):
+        raise InputError(f"fillers must be from 0 to {most} for {code.name}, not {fillers}")
+    return replace(code, shortened=np.r_[code.shortened, sent[-fillers:]])
