@@ -1,5 +1,6 @@
 """Decoding frames with the design's decoder. Nothing unchecked gets from here to a kernel."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -28,18 +29,20 @@ def decode(
     The result always has a frame axis. Its APP values are float32, or the narrowest of int8, int16
     and int32 in which the design can be decoded exactly.
     """
-    frames = _as_frames(llrs, design.code.n)
-    decoder = LaneDecoder(design)
-    if quantized and design.decoder.is_fixed and frames.dtype == decoder.lane_type:
+    n = design.code.n
+    frames, decoder = _as_frames(llrs, n), LaneDecoder(design)
+    is_ready = frames.dtype == decoder.lane_type and n == decoder.width
+    if quantized and design.decoder.is_fixed and is_ready:
         return decoder.decode(frames)
-    channel = np.empty(frames.shape, decoder.lane_type)
-    step = max(1, _SLICE_VALUES // design.code.n)
+    channel = np.zeros((len(frames), decoder.width), decoder.lane_type)
+    step = max(1, _SLICE_VALUES // n)
     for start in range(0, len(frames), step):
         some = frames[start : start + step]
-        channel[start : start + step] = _channel_values(
+        channel[start : start + step, :n] = _channel_values(
             design.decoder, some, quantized, first_frame + start
         )
-    return decoder.decode(channel)
+    decoded = decoder.decode(channel)
+    return replace(decoded, app=decoded.app[:, :n])
 
 
 def _as_frames(llrs: ArrayLike, n: int) -> NDArray[Any]:

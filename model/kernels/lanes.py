@@ -12,7 +12,7 @@ from .arithmetic import Arithmetic, arithmetic_of, lane_type
 from .iteration import Graph, Layers, Memory, Passes, plan_of, satisfied_lanes
 from .rules import Rule, rule_of
 from .tiles import TILE_BYTES, give_tile, take_tile
-from .vectors import load, mask_from, store, vector_array, where
+from .vectors import aligned_array, load, mask_from, store, vector_array, where
 
 
 class _Frames(NamedTuple):
@@ -32,9 +32,9 @@ class LaneDecoder:
         self._design = design
         self.lane_type = lane_type(design.decoder)
         self._plan = plan = plan_of(design)
-        self._width = max(design.code.n, TILE_BYTES)
+        self.width = max(design.code.n, TILE_BYTES)
         rows = (
-            self._width,
+            self.width,
             len(plan.graph.variables),
             rule_of(design.decoder).rows_per_input * int(plan.graph.layers[:, 1].max()),
             plan.schedule.pending,
@@ -42,16 +42,17 @@ class LaneDecoder:
         self._memory = Memory(*(vector_array(count, self.lane_type) for count in rows))
 
     def decode(self, channel: NDArray[Any]) -> Decoded:
-        """Decode `(frames, n)` values of `lane_type`, clipped here to the channel's limit."""
+        """Decode rows of `lane_type` values, which are clipped here to the channel's limit.
+
+        A row is a frame padded to `width` or more, and the rows of APP values have the same length.
+        """
         code, decoder = self._design.code, self._design.decoder
-        if channel.dtype != self.lane_type or channel.shape[1:] != (code.n,):
-            raise TypeError(f"the kernel takes rows of {code.n} {self.lane_type} values")
-        if code.n < self._width:
-            channel = np.pad(channel, [(0, 0), (0, self._width - code.n)])
+        if channel.dtype != self.lane_type or channel.shape[1] < self.width:
+            raise TypeError(f"the kernel takes rows of {self.width} {self.lane_type} values")
         frames = _Frames(
             _read_only(np.ascontiguousarray(channel)),
             _read_only(code.shortened),
-            np.empty((len(channel) + 1, self._width), dtype=self.lane_type),
+            aligned_array(len(channel) + 1, channel.shape[1], self.lane_type),
             np.zeros(len(channel), dtype=np.int32),
             np.zeros(len(channel), dtype=np.bool_),
         )
@@ -66,7 +67,7 @@ class LaneDecoder:
             frames,
             *np.zeros((2, self._memory.app.shape[1]), dtype=np.intp),
         )
-        return Decoded(frames.app[:-1, : code.n], frames.iterations, frames.success)
+        return Decoded(frames.app[:-1], frames.iterations, frames.success)
 
 
 def _read_only(array: NDArray[Any]) -> NDArray[Any]:
@@ -90,15 +91,15 @@ def _decode_frames(
     starts: NDArray[np.intp],
 ) -> None:
     """Sets of lanes are integers with a bit for each."""
-    count, width = frames.channel.shape
-    app, side = memory.app, TILE_BYTES // memory.app.itemsize
+    count, stride = frames.channel.shape
+    app, width, side = memory.app, len(memory.app), TILE_BYTES // memory.app.itemsize
     taken = busy = 0
     while busy or taken < count:
         fresh = 0
         for lane in range(len(starts)):
             starts[lane] = 0
             if taken < count and not busy >> lane & 1:
-                frame_in[lane], starts[lane] = taken, taken * width
+                frame_in[lane], starts[lane] = taken, taken * stride
                 fresh |= 1 << lane
                 taken += 1
         busy |= fresh
@@ -121,9 +122,9 @@ def _decode_frames(
         done |= satisfied
         if done:
             for lane in range(len(starts)):
-                starts[lane] = count * width
+                starts[lane] = count * stride
                 if done >> lane & 1:
-                    starts[lane] = frame_in[lane] * width
+                    starts[lane] = frame_in[lane] * stride
                     frames.success[frame_in[lane]] = satisfied >> lane & 1
             for column in range(0, width, side):
                 give_tile(app, frames.app, starts, min(column, width - side))

@@ -19,15 +19,22 @@ Builder, Value = ir.IRBuilder, ir.Value
 CACHE_LINE = 64
 
 
+def aligned_array(rows: int, columns: int, element: DTypeLike) -> NDArray[Any]:
+    """An empty array that starts on a cache line, so that its vectors do not straddle two."""
+    size = rows * columns * np.dtype(element).itemsize
+    raw = np.empty(size + CACHE_LINE, dtype=np.uint8)
+    return np.ndarray((rows, columns), element, raw, offset=-raw.ctypes.data % CACHE_LINE)
+
+
 def vector_array(rows: int, element: DTypeLike) -> NDArray[Any]:
-    """Zeros with one vector a row, aligned so that no vector straddles two cache lines."""
-    raw = np.zeros(rows * VECTOR_BYTES + CACHE_LINE, dtype=np.uint8)
-    start = -raw.ctypes.data % CACHE_LINE
-    return raw[start : start + rows * VECTOR_BYTES].reshape(rows, VECTOR_BYTES).view(element)
+    """Zeros, with one vector a row."""
+    array = aligned_array(rows, VECTOR_BYTES // np.dtype(element).itemsize, element)
+    array.fill(0)
+    return array
 
 
 def row_address(context: Any, builder: Builder, kind: Any, array: Value, row: Value) -> Value:
-    """Emit the address of a row of a `vector_array`."""
+    """Emit the address of a vector in an array, counted in vectors."""
     vector = context.get_value_type(VectorType.filled_with(kind.dtype))
     data = context.make_array(kind)(context, builder, array).data
     return builder.gep(builder.bitcast(data, vector.as_pointer()), [row])
@@ -35,7 +42,7 @@ def row_address(context: Any, builder: Builder, kind: Any, array: Value, row: Va
 
 @intrinsic
 def load(typing: Any, array: Any, row: Any) -> Any:
-    """A row of a `vector_array`."""
+    """Vector number `row` of a contiguous array. The index is not checked."""
 
     def emit(context: Any, builder: Builder, signature: Any, args: Any) -> Value:
         return builder.load(row_address(context, builder, array, *args), align=1)
@@ -45,7 +52,7 @@ def load(typing: Any, array: Any, row: Any) -> Any:
 
 @intrinsic
 def store(typing: Any, array: Any, row: Any, vector: Any) -> Any:
-    """Overwrite a row of a `vector_array`."""
+    """Overwrite vector number `row` of a contiguous array."""
 
     def emit(context: Any, builder: Builder, signature: Any, args: Any) -> None:
         builder.store(args[2], row_address(context, builder, array, *args[:2]), align=1)
@@ -69,6 +76,26 @@ def mask_from(typing: Any, bits: Any, array: Any) -> Any:
 def bits_of(builder: Builder, mask: Value) -> Value:
     """The inverse of `mask_from`."""
     return builder.zext(builder.bitcast(mask, ir.IntType(mask.type.count)), ir.IntType(64))
+
+
+@intrinsic
+def lowest_bit(typing: Any, bits: Any) -> Any:
+    """The place of the lowest set bit, or 64."""
+
+    def emit(context: Any, builder: Builder, signature: Any, args: Any) -> Value:
+        return builder.cttz(args[0], ir.IntType(1)(0))
+
+    return types.int64(types.int64), emit
+
+
+@intrinsic
+def count_bits(typing: Any, bits: Any) -> Any:
+    """The number of set bits."""
+
+    def emit(context: Any, builder: Builder, signature: Any, args: Any) -> Value:
+        return builder.ctpop(args[0])
+
+    return types.int64(types.int64), emit
 
 
 def _is_float(vector: Value) -> bool:
