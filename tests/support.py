@@ -1,10 +1,15 @@
 """Random codes, designs and frames for tests of any package."""
 
+import shutil
+
 import numpy as np
+import pytest
 
 from lowfloor.model import Code, Design
 from lowfloor.model.channel import quantize, transmit
 from lowfloor.model.settings import width_limit
+
+needs_icarus = pytest.mark.skipif(not shutil.which("iverilog"), reason="needs Icarus Verilog")
 
 
 def random_code(rng, *, z=None, layers=None, columns=None, sums=False):

@@ -1,0 +1,58 @@
+"""The datasheet of one generated core, in Markdown."""
+
+import re
+from typing import Any
+
+from lowfloor.hdl import frame_timing
+from lowfloor.hdl.ports import PortLayout
+from lowfloor.model.design import Design
+
+from .rendering import render
+
+
+def datasheet_text(design: Design) -> str:
+    """Ports, frame formats, timing and the ways to check the core."""
+    layout = PortLayout(design)
+    return render(
+        "datasheet.md",
+        top=design.hardware.top,
+        decoder=design.decoder,
+        hardware=design.hardware,
+        layout=layout,
+        codes=[_code_facts(layout, index) for index in range(len(layout.codes))],
+    )
+
+
+def _code_facts(layout: PortLayout, index: int) -> dict[str, Any]:
+    design, code = layout.design, layout.codes[index]
+    timing, iterations = frame_timing(design, index), design.decoder.iterations
+    fewest = 1 if design.decoder.stop == "syndrome" else iterations
+    return {
+        "name": _escaped(code.name),
+        "code": code,
+        "order": ", ".join(map(str, design.modes[index].order)),
+        "message": _ranges(code.encoder.message_positions.tolist()),
+        "punctured": _ranges(code.punctured.tolist()),
+        "shortened": _ranges(code.shortened.tolist()),
+        "input_beats": layout.input_beats(index),
+        "output_beats": layout.output_beats(index),
+        "timing": timing,
+        "least_latency": timing.latency(fewest),
+        "most_latency": timing.latency(iterations),
+        "period": timing.frame_period(iterations),
+    }
+
+
+def _ranges(positions: list[int]) -> str:
+    """Ascending positions, with each run given by its ends."""
+    members = set(positions)
+    firsts = [position for position in positions if position - 1 not in members]
+    lasts = [position for position in positions if position + 1 not in members]
+    runs = zip(firsts, lasts, strict=True)
+    return ", ".join(f"{first} to {last}" if last > first else f"{first}" for first, last in runs)
+
+
+def _escaped(name: str) -> str:
+    """A name from a file, as plain text in a table's cell."""
+    printable = "".join(c if c.isprintable() else " " for c in name)
+    return re.sub(r"[\\`*_\[\]<>|&!~$]", lambda mark: f"&#{ord(mark[0])};", printable)

@@ -1,0 +1,73 @@
+"""The folder that goes with a core into someone else's project."""
+
+from importlib.resources import files
+from pathlib import Path
+
+from lowfloor.hdl import check_buildable, verilog_text
+from lowfloor.hdl.ports import PortLayout
+from lowfloor.model.design import Design
+from lowfloor.model.errors import InputError
+from lowfloor.model.storage import write_text
+
+from . import stimulus, testbench
+from .catalogue import scenario_kinds
+from .datasheet import datasheet_text
+from .planner import Planner
+from .rendering import render
+from .synthesis import DEFAULT_CLOCK_MHZ
+from .verilog_bench import INPUT_FILE, OUTPUT_FILE, verilog_bench_files
+
+VECTOR_FILE = "vectors/regression.json"
+# Every file that is written here names the tool within its first bytes.
+SIGNATURE, SIGNATURE_REACH = b"lowfloor", 200
+
+
+def write_handover(
+    design: Design, folder: Path | str, *, seed: int = 0, trapped: stimulus.Sets = ()
+) -> list[Path]:
+    """Write the Verilog with its benches, vectors, constraints and datasheet; return the paths.
+
+    Nothing in the folder needs lowfloor. Other files there stay, and a file of a common name, such
+    as `Makefile`, is replaced only if lowfloor wrote it. `trapped` is as in `cosimulate`.
+    """
+    check_buildable(design)
+    folder, top = Path(folder), design.hardware.top
+    package = _testbench_package()
+    for name in ["Makefile", "datasheet.md", VECTOR_FILE, INPUT_FILE, OUTPUT_FILE, *package]:
+        _refuse_foreign_file(folder / name)
+
+    layout, planner = PortLayout(design), Planner(design, seed)
+    one_round = sum(kind.share for kind in scenario_kinds(layout, trapped))
+    vectors = planner.vectors(planner.regression(one_round + 2 * len(design.extra_codes), trapped))
+    clock = {"top": top, "clock_mhz": DEFAULT_CLOCK_MHZ}
+    texts = {
+        f"{top}.v": verilog_text(design),
+        "datasheet.md": datasheet_text(design),
+        **verilog_bench_files(layout, vectors),
+        VECTOR_FILE: vectors.text(),
+        **package,
+        "Makefile": render("Makefile", top=top, vectors=VECTOR_FILE),
+        f"{top}.core": render("fusesoc.core", top=top, hex_files=[INPUT_FILE, OUTPUT_FILE]),
+        f"{top}.sdc": render("clock.sdc", **clock),
+        f"{top}.xdc": render("clock.sdc", **clock),
+        f"{top}.lpf": render("clock.lpf", **clock),
+    }
+    for name, text in texts.items():
+        write_text(folder / name, text)
+    return [folder / name for name in texts]
+
+
+def _testbench_package() -> dict[str, str]:
+    modules = sorted(files(testbench).iterdir(), key=lambda module: module.name)
+    return {
+        f"testbench/{module.name}": "# Written by lowfloor.\n" + module.read_text(encoding="utf-8")
+        for module in modules
+        if module.name.endswith(".py")
+    }
+
+
+def _refuse_foreign_file(path: Path) -> None:
+    if path.exists():
+        with path.open("rb") as file:
+            if SIGNATURE not in file.read(SIGNATURE_REACH):
+                raise InputError(f"{path} was not written by lowfloor: choose another folder")

@@ -1,0 +1,122 @@
+"""Channel values that drive a decoder into each of its regimes.
+
+Every source gives `(count, n)` integers for a design of one code, and starts from random codewords.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from lowfloor.hdl.ports import LLR_BITS
+from lowfloor.model.channel import quantize
+from lowfloor.model.decoding import decode
+from lowfloor.model.design import Design
+
+Channel = NDArray[np.int16]
+Sets = Sequence[Sequence[int]]
+
+# Distances in dB from the Shannon limit: the waterfall of a practical code lies at 1.5 to 3.
+WATERFALL_TO_CLEAN = (1.5, 2.0, 2.5, 3.0, 3.5, 4.0, 6.0, 9.0)
+HOPELESS = -3.0
+FLOOR_REGION = 4.5
+CANDIDATES_PER_FRAME = 16
+EXTREME_SHARE = 0.01
+
+
+def noisy(design: Design, count: int, rng: np.random.Generator) -> Channel:
+    """Frames from the waterfall up to nearly clean ones."""
+    margins = rng.choice(WATERFALL_TO_CLEAN, count)
+    return _received(design, _symbols(design, count, rng), margins, rng)
+
+
+def of_different_lengths(design: Design, count: int, rng: np.random.Generator) -> Channel:
+    """Frames that succeed, and as far as possible each after another number of iterations."""
+    candidates = noisy(design, count * CANDIDATES_PER_FRAME, rng)
+    decoded = decode(design, candidates, quantized=True)
+    repeated = np.ones(len(candidates), dtype=bool)
+    repeated[np.unique(decoded.iterations * decoded.success, return_index=True)[1]] = False
+    return candidates[np.lexsort((repeated, ~decoded.success))[:count]]
+
+
+def noiseless(design: Design, count: int, rng: np.random.Generator) -> Channel:
+    """Codewords at one size each."""
+    sizes = rng.integers(1, design.decoder.channel_max + 1, (count, 1))
+    return (_symbols(design, count, rng) * sizes).astype(np.int16)
+
+
+def failing(design: Design, count: int, rng: np.random.Generator) -> Channel:
+    """Frames that use up every iteration, as far as the code has any."""
+    symbols = _symbols(design, count * CANDIDATES_PER_FRAME, rng)
+    candidates = _received(design, symbols, HOPELESS, rng)
+    success = decode(design, candidates, quantized=True).success
+    return candidates[np.argsort(success, kind="stable")[:count]]
+
+
+def trapped(design: Design, count: int, rng: np.random.Generator, sets: Sets) -> Channel:
+    """Good frames but for the variables of one set, with those first that stay wrong there."""
+    symbols = _symbols(design, count * CANDIDATES_PER_FRAME, rng)
+    candidates = _received(design, symbols, FLOOR_REGION, rng)
+    inside = np.zeros(symbols.shape, dtype=bool)
+    z = design.code.z
+    for number, row in enumerate(inside):
+        variables = np.asarray(sets[number % len(sets)])
+        row[variables - variables % z + (variables + rng.integers(z)) % z] = True
+    sizes = np.ceil(rng.uniform(0.1, 1, (len(symbols), 1)) * design.decoder.channel_max)
+    candidates = np.where(inside, -symbols * sizes, candidates).astype(np.int16)
+
+    decoded = decode(design, candidates, quantized=True)
+    wrong = decoded.bits != (symbols < 0)
+    stuck = wrong.any(axis=1) & (wrong & inside).any(axis=1)
+    outside = (wrong & ~inside).sum(axis=1)
+    return candidates[np.lexsort((-decoded.iterations, outside, ~stuck))[:count]]
+
+
+def full_scale(design: Design, count: int, rng: np.random.Generator) -> Channel:
+    """Every value at the channel limit, with none to half of the signs wrong."""
+    wrong_share = np.resize([0.01, 0.5, 0.0, 0.05], (count, 1))
+    symbols = _symbols(design, count, rng)
+    signs = np.where(rng.random(symbols.shape) < wrong_share, -symbols, symbols)
+    return (signs * design.decoder.channel_max).astype(np.int16)
+
+
+def beyond_limit(design: Design, count: int, rng: np.random.Generator) -> Channel:
+    """Noisy frames with values up to the ends of their byte, which the core must clip."""
+    frames = noisy(design, count, rng)
+    limit, top = design.decoder.channel_max, 2 ** (LLR_BITS - 1)
+    sizes = rng.choice([limit + 1, top, *rng.integers(limit, top, 6)], frames.shape)
+    large = np.clip(np.where(frames < 0, -sizes, sizes), -top, top - 1)
+    return np.where(rng.random(frames.shape) < 0.3, large, frames).astype(np.int16)
+
+
+def ties(design: Design, count: int, rng: np.random.Generator) -> Channel:
+    """Values around 0, where minima are equal and the sign of 0 decides."""
+    spread = np.resize([2, 0, 1, 3], (count, 1))
+    return rng.integers(-spread, spread + 1, (count, design.code.n)).astype(np.int16)
+
+
+def mixed(design: Design, count: int, rng: np.random.Generator) -> Channel:
+    """Noisy frames, with a sprinkling of the extreme sorts."""
+    frames = noisy(design, count, rng)
+    for source in (noiseless, full_scale, beyond_limit, ties):
+        chosen = rng.random(count) < EXTREME_SHARE
+        frames[chosen] = source(design, int(chosen.sum()), rng)
+    return frames
+
+
+def _symbols(design: Design, count: int, rng: np.random.Generator) -> NDArray[np.int16]:
+    code = design.code
+    messages = rng.integers(0, 2, (count, code.k), dtype=np.uint8)
+    return 1 - 2 * code.encoder.encode(messages).astype(np.int16)
+
+
+def _received(
+    design: Design, symbols: NDArray[np.int16], margins: ArrayLike, rng: np.random.Generator
+) -> Channel:
+    """The symbols after noise that is `margins` dB weaker than capacity allows at this rate."""
+    code = design.code
+    shannon_snr = 4 ** max(code.rate, 1 / code.n) - 1
+    snr = shannon_snr * 10 ** (np.reshape(margins, (-1, 1)) / 10)
+    llrs = 2 * snr * (symbols + rng.standard_normal(symbols.shape) / np.sqrt(snr))
+    llrs[:, code.punctured] = 0
+    return quantize(design.decoder, llrs)

@@ -1,0 +1,55 @@
+"""Adding up the outcomes of scenarios as they arrive, in constant memory."""
+
+from collections import Counter
+from typing import NamedTuple
+
+from lowfloor.hdl.ports import PortLayout
+
+from .testbench.outcome import Outcome
+from .testbench.vectors import Scenario
+from .verdict import ScenarioResult
+
+
+class Mismatch(NamedTuple):
+    """A frame that differs, by its place in its scenario."""
+
+    scenario: Scenario
+    place: int
+    reason: str
+
+
+class Tally:
+    """The totals of each kind of scenario, the first mismatch, and the latencies of code 0."""
+
+    def __init__(self, layout: PortLayout) -> None:
+        self._layout = layout
+        self._totals: dict[str, Counter[str]] = {}
+        self._latency_by_iterations: dict[int, int] = {}
+        self.first_mismatch: Mismatch | None = None
+
+    def add(self, scenario: Scenario, outcome: Outcome) -> None:
+        """Count one scenario."""
+        wrong = [Mismatch(scenario, *each) for each in enumerate(outcome.faults) if each[1]]
+        self.first_mismatch = self.first_mismatch or next(iter(wrong), None)
+        totals = self._totals.setdefault(scenario.name, Counter())
+        totals.update(frames=len(scenario.frames), mismatches=len(wrong), cycles=outcome.cycles)
+        for frame, latency in zip(scenario.frames, outcome.latencies, strict=True):
+            if latency is not None:
+                status = self._layout.unpack_status(frame.expected.user)
+                if status.success and status.code == 0:
+                    self._latency_by_iterations[status.iterations] = latency
+
+    @property
+    def results(self) -> tuple[ScenarioResult, ...]:
+        """The totals, in the order in which the kinds ran."""
+        return tuple(ScenarioResult(name, **totals) for name, totals in self._totals.items())
+
+    @property
+    def cycles_per_iteration(self) -> float | None:
+        """The latency that one more iteration adds."""
+        latency = self._latency_by_iterations
+        if len(latency) < 2:
+            return None
+        fewest, most = min(latency), max(latency)
+        slope = (latency[most] - latency[fewest]) / (most - fewest)
+        return int(slope) if slope.is_integer() else slope

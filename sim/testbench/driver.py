@@ -1,0 +1,137 @@
+"""The clock, the reset and the bus models around the core."""
+
+import logging
+import random
+from collections.abc import Iterator
+from itertools import repeat
+from typing import Any
+
+import cocotb
+from cocotb.clock import Clock
+from cocotb.simtime import convert, get_sim_time
+from cocotb.triggers import RisingEdge, Timer
+from cocotbext.axi import (
+    AxiLiteBus,
+    AxiLiteMaster,
+    AxiStreamBus,
+    AxiStreamFrame,
+    AxiStreamSink,
+    AxiStreamSource,
+)
+
+from .vectors import Packet
+
+PERIOD_NS = 10
+
+
+def current_cycle() -> int:
+    """The clock cycles since the simulation began."""
+    return round(get_sim_time("ns")) // PERIOD_NS
+
+
+class Driver:
+    """Sends and receives packets, and notes the cycles in which they end and begin."""
+
+    def __init__(self, dut: Any) -> None:
+        # The bus models log every frame in full.
+        logging.getLogger(f"cocotb.{dut._name}").setLevel(logging.ERROR)
+        self._dut = dut
+        dut.rst.value = 1
+        Clock(dut.clk, PERIOD_NS, "ns", impl="gpi").start(start_high=False)
+        self._source = AxiStreamSource(self._stream("s_axis"), dut.clk, dut.rst, byte_lanes=1)
+        self._sink = AxiStreamSink(self._stream("m_axis"), dut.clk, dut.rst, byte_lanes=1)
+        self._registers = None
+        if hasattr(dut, "s_axil_awaddr"):
+            self._registers = AxiLiteMaster(AxiLiteBus.from_prefix(dut, "s_axil"), dut.clk, dut.rst)
+        self._broken_rule: str | None = None
+
+    @property
+    def has_stray_output(self) -> bool:
+        """Whether anything has come out, or wants to, that nobody has received."""
+        waiting = self._dut.m_axis_tvalid.value != 0
+        return bool(waiting or not self._sink.empty() or not self._sink.idle())
+
+    async def reset(self) -> None:
+        """Hold `rst` for one clock edge, and forget the traffic so far."""
+        await RisingEdge(self._dut.clk)
+        self._dut.rst.value = 1
+        self._source.clear()
+        await RisingEdge(self._dut.clk)
+        self._dut.rst.value = 0
+        self._sink.clear()
+        await RisingEdge(self._dut.clk)
+
+    async def wait(self, cycles: int) -> None:
+        """Let time pass, without waking Python on every edge."""
+        await Timer(max(cycles, 1) * PERIOD_NS - PERIOD_NS // 2, "ns")
+        await RisingEdge(self._dut.clk)
+
+    def shape_traffic(self, gaps: float, stalls: float, longest: int, seed: int) -> None:
+        """Pause the source and the sink at random, now and then for up to `longest` cycles."""
+        rng = random.Random(seed)
+        if gaps:
+            self._source.set_pause_generator(_pauses(gaps, longest, rng))
+        if stalls:
+            self._sink.set_pause_generator(_pauses(stalls, longest, rng))
+            cocotb.start_soon(self._watch_stalled_output())
+
+    def calm_traffic(self) -> None:
+        """End the pauses."""
+        for model in (self._source, self._sink):
+            model.clear_pause_generator()
+            model.pause = False
+
+    def take_broken_rule(self) -> str | None:
+        """How the output broke the rules of AXI4-Stream since the last call, if it did."""
+        rule, self._broken_rule = self._broken_rule, None
+        return rule
+
+    async def write(self, address: int, word: int) -> None:
+        """Write to the AXI4-Lite port."""
+        assert self._registers, "the core has no AXI4-Lite port"
+        await self._registers.write_dword(address, word)
+
+    def send(self, packet: Packet) -> None:
+        """Queue a packet behind the others."""
+        beats = packet.beats(self._source.width // 8)
+        self._source.send_nowait(AxiStreamFrame(beats, tuser=packet.user, tid=packet.id))
+
+    async def all_sent(self) -> int:
+        """Wait for the core to take the last beat, and return that cycle."""
+        await self._source.wait()
+        return current_cycle()
+
+    async def receive(self) -> tuple[Packet, int]:
+        """The next packet, and the cycle of its first beat."""
+        frame = await self._sink.recv(compact=False)
+        user, frame_id = set(frame.tuser or [0]), set(frame.tid or [0])
+        if len(user) > 1 or len(frame_id) > 1:
+            self._broken_rule = "tuser or tid changed within a frame"
+        data = b"".join(beat.to_bytes(-(-self._sink.width // 8), "little") for beat in frame.tdata)
+        began = round(convert(frame.sim_time_start, "step", to="ns")) // PERIOD_NS
+        return Packet(data, user.pop(), frame_id.pop()), began
+
+    def _stream(self, prefix: str) -> AxiStreamBus:
+        return AxiStreamBus.from_prefix(self._dut, prefix)
+
+    async def _watch_stalled_output(self) -> None:
+        bus = self._sink.bus
+        names = [
+            name for name in ("tvalid", "tdata", "tlast", "tuser", "tid") if hasattr(bus, name)
+        ]
+        while True:
+            await RisingEdge(self._dut.clk)
+            held = None
+            while bus.tvalid.value == 1 or held:
+                shown = [getattr(bus, name).value for name in names]
+                if held and shown != held:
+                    self._broken_rule = "the output changed while it waited for tready"
+                held = shown if bus.tvalid.value == 1 and bus.tready.value == 0 else None
+                await RisingEdge(self._dut.clk)
+
+
+def _pauses(share: float, longest: int, rng: random.Random) -> Iterator[bool]:
+    """Spells of short pauses, between long ones that let the core fill up or run dry."""
+    while True:
+        yield from (rng.random() < share for _ in range(rng.randint(1, 3 * longest)))
+        yield from repeat(True, rng.randint(1, longest))

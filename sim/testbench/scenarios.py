@@ -1,0 +1,97 @@
+"""One cocotb test for each scenario of the vector file that TESTBENCH_VECTORS names."""
+
+import os
+import zlib
+from pathlib import Path
+from typing import Any
+
+import cocotb
+from cocotb.triggers import SimTimeoutError, with_timeout
+
+from .driver import PERIOD_NS, Driver, current_cycle
+from .outcome import OUTCOME_VARIABLE, VECTORS_VARIABLE, Outcome, append_outcome
+from .vectors import Frame, Scenario, read_vectors
+
+VECTORS = read_vectors(Path(os.environ[VECTORS_VARIABLE]))
+# How much longer a frame may take when the bench itself holds up the streams.
+PAUSED_PATIENCE = 16
+CYCLES_PER_WRITE = 32
+
+
+@cocotb.test
+@cocotb.parametrize(scenario=[cocotb.Param(each, each.name) for each in VECTORS.scenarios])
+async def decodes_like_the_model(dut: Any, scenario: Scenario) -> None:
+    """Every frame comes out as the model has it, and nothing else does."""
+    outcome = Outcome(0, [], [])
+    start = current_cycle()
+    limit = VECTORS.patience * (PAUSED_PATIENCE if scenario.gaps or scenario.stalls else 1)
+    # A bus model that meets an unknown handshake bit ends the test from outside.
+    excuse = _port_fault(dut) or "the bench broke off, as it does on unknown handshake bits"
+    try:
+        assert not _port_fault(dut), excuse
+        driver = Driver(dut)
+        setup = (scenario.reset_after or 0) + CYCLES_PER_WRITE * (len(scenario.writes) + 1)
+        await with_timeout(_prepare(driver, scenario), setup * PERIOD_NS, "ns")
+        for frame in scenario.frames:
+            check = _check(driver, frame, scenario.lone)
+            fault, latency = await with_timeout(check, limit * PERIOD_NS, "ns")
+            outcome.faults.append(fault)
+            outcome.latencies.append(latency)
+            outcome.cycles = current_cycle() - start
+        outcome.faults[-1] = outcome.faults[-1] or await _check_silence(driver)
+    except SimTimeoutError:
+        excuse = f"it did not come out within {limit} cycles"
+    finally:
+        missing = len(scenario.frames) - len(outcome.faults)
+        outcome.faults += [excuse] * missing
+        outcome.latencies += [None] * missing
+        if OUTCOME_VARIABLE in os.environ:
+            append_outcome(Path(os.environ[OUTCOME_VARIABLE]), outcome)
+    for frame, fault in zip(scenario.frames, outcome.faults, strict=True):
+        assert fault is None, f"frame {frame.number}: {fault}"
+
+
+def _port_fault(dut: Any) -> str | None:
+    for name, width in VECTORS.ports.items():
+        found = len(getattr(dut, name, ()))
+        if found != width:
+            return f"port {name} has {found} bits instead of {width}"
+    return None
+
+
+async def _prepare(driver: Driver, scenario: Scenario) -> None:
+    await driver.reset()
+    seed = zlib.crc32(scenario.frames[0].sent.data)
+    driver.shape_traffic(scenario.gaps, scenario.stalls, VECTORS.patience // 8, seed)
+    if scenario.reset_after is not None:
+        for frame in reversed(scenario.frames):
+            driver.send(frame.sent)
+        await driver.wait(scenario.reset_after)
+        await driver.reset()
+    for address, word in scenario.writes:
+        await driver.write(address, word)
+    if not scenario.lone:
+        for frame in scenario.frames:
+            driver.send(frame.sent)
+
+
+async def _check(driver: Driver, frame: Frame, lone: bool) -> tuple[str | None, int | None]:
+    taken = None
+    if lone:
+        driver.send(frame.sent)
+        taken = await driver.all_sent()
+    try:
+        packet, began = await driver.receive()
+    except ValueError:
+        return "the output holds unknown bits", None
+    latency = None if taken is None else began - taken
+    fault = driver.take_broken_rule() or VECTORS.difference(frame.expected, packet)
+    if not fault and frame.latency not in (None, latency):
+        fault = f"the latency is {latency} cycles instead of {frame.latency}"
+    return fault, latency
+
+
+async def _check_silence(driver: Driver) -> str | None:
+    driver.calm_traffic()
+    await driver.wait(VECTORS.patience // 2)
+    return "more output follows it" if driver.has_stray_output else None
