@@ -120,7 +120,7 @@ class Planner:
         beats = len(packet.data) // width
         # A frame of one beat cannot be short. Off by one is the likeliest fault in either case.
         room = max(beats - 1, 1)
-        change = width * int(self._rng.choice([1, room, self._rng.integers(1, room + 1)]))
+        change = width * int(self._rng.choice([1, room, int(self._rng.integers(room)) + 1]))
         if fault == "short" and beats > 1:
             return replace(packet, data=packet.data[:-change])
         return replace(packet, data=packet.data + self._rng.bytes(change))

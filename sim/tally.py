@@ -29,7 +29,7 @@ class Tally:
 
     def add(self, scenario: Scenario, outcome: Outcome) -> None:
         """Count one scenario."""
-        wrong = [Mismatch(scenario, *each) for each in enumerate(outcome.faults) if each[1]]
+        wrong = [Mismatch(scenario, i, fault) for i, fault in enumerate(outcome.faults) if fault]
         self.first_mismatch = self.first_mismatch or next(iter(wrong), None)
         totals = self._totals.setdefault(scenario.name, Counter())
         totals.update(frames=len(scenario.frames), mismatches=len(wrong), cycles=outcome.cycles)

@@ -107,16 +107,18 @@ def read_vectors(path: Path) -> Vectors:
     if (version := fields.pop("version")) > FORMAT_VERSION:
         raise ToolFailure(f"{path} has format {version}, and this bench reads {FORMAT_VERSION}")
     fields["user_fields"] = {name: tuple(bits) for name, bits in fields["user_fields"].items()}
-    return Vectors(**fields | {"scenarios": tuple(map(_scenario, fields["scenarios"]))})
+    fields["scenarios"] = tuple(map(_scenario, fields["scenarios"]))
+    return Vectors(**fields)
 
 
 def _scenario(fields: dict[str, Any]) -> Scenario:
-    frames = tuple(
-        Frame(**frame | {side: _packet(frame[side]) for side in ("sent", "expected")})
-        for frame in fields["frames"]
-    )
-    return Scenario(**fields | {"frames": frames, "writes": tuple(map(tuple, fields["writes"]))})
+    fields["frames"] = tuple(map(_frame, fields["frames"]))
+    fields["writes"] = tuple(map(tuple, fields["writes"]))
+    return Scenario(**fields)
 
 
-def _packet(fields: dict[str, Any]) -> Packet:
-    return Packet(**fields | {"data": bytes.fromhex(fields["data"])})
+def _frame(fields: dict[str, Any]) -> Frame:
+    for side in ("sent", "expected"):
+        packet = fields[side]
+        fields[side] = Packet(bytes.fromhex(packet["data"]), packet["user"], packet["id"])
+    return Frame(**fields)
