@@ -70,7 +70,7 @@ def _result(future: Any, address: str) -> Any:
     try:
         return future.result()
     except KilledWorker as error:
-        raise ToolError(f"a task outlived several workers of the cluster at {address}") from error
+        raise ToolError(f"one task ended several workers of the cluster at {address}") from error
     except CancelledError as error:
         raise ToolError(f"lost the Dask scheduler at {address}") from error
 

@@ -1,7 +1,7 @@
 """The frames of a Monte Carlo point, cut into batches that any worker can run.
 
-The cut and each batch's random stream depend on the code, the seed and Eb/N0 alone. So counts do
-not depend on the workers, a run can go on from any batch boundary, and designs share their frames.
+A batch's random stream depends on the seed, Eb/N0 and its first frame alone. So counts do not
+depend on the workers, a run can go on from any batch boundary, and designs share their frames.
 """
 
 from collections.abc import Iterator
@@ -9,16 +9,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .batch import can_fuse, run_batch
 from .channel import quantize, transmit
 from .decoding import decode
 from .design import Design
+from .modulation import axis_bits
 from .point import Failures, Point
 
 _SMALLEST_BATCH = 64
 # A batch is this share of the frames before it, which bounds the work past the last error needed.
-_GROWTH = 1 / 8
-# The edges of all frames of the largest batch: about a second of work.
-_MOST_EDGES = 2**24
+_GROWTH = 1 / 4
+# The edges of all frames of the largest batch: well under a second of work, to keep Ctrl-C quick.
+_MOST_FUSED_EDGES = 2**28
+_MOST_PLAIN_EDGES = 2**24
 # The values that the NumPy path holds at once.
 _CHUNK_VALUES = 2**17
 
@@ -33,9 +36,15 @@ class FrameSource:
     modulation: str
     keep: int
 
+    @property
+    def is_fused(self) -> bool:
+        """Whether one kernel does every step. Else the frames pass through NumPy and `decode`."""
+        return can_fuse(self.design) and axis_bits(self.modulation) == 1
+
     def batch_at(self, start: int) -> range:
         """The whole batch that begins after `start` frames."""
-        size = min(start * _GROWTH, _MOST_EDGES / self.design.code.variables.size)
+        most_edges = _MOST_FUSED_EDGES if self.is_fused else _MOST_PLAIN_EDGES
+        size = min(start * _GROWTH, most_edges / self.design.code.variables.size)
         return range(start, start + _SMALLEST_BATCH * max(1, int(size / _SMALLEST_BATCH)))
 
     def batches(self, start: int, stop: int) -> Iterator[range]:
@@ -49,6 +58,8 @@ class FrameSource:
         """Send and decode a batch of random codewords."""
         ebn0_bits = int(np.float64(self.ebn0).view(np.uint64))
         stream = np.random.SeedSequence(self.seed, spawn_key=(ebn0_bits, batch.start))
+        if self.is_fused:
+            return run_batch(self.design, self.ebn0, stream, len(batch), self.keep)
         rng = np.random.default_rng(stream)
         chunk = max(_SMALLEST_BATCH, _CHUNK_VALUES // self.design.code.n)
         point = Point.empty(self.design, self.ebn0)

@@ -74,8 +74,8 @@ class Point:
     """The counts of some frames at one Eb/N0. Two points are equal when their counts are.
 
     Errors count over all n bits of a codeword, and the `message_` ones over its k message bits.
-    `undetected` frames ended on a wrong codeword. `iterations` is the sum over the frames, `seconds`
-    is wall time, and `failures` holds as many of the failing frames as were asked for.
+    `undetected` frames ended on a wrong codeword. `iterations` is the sum over the frames,
+    `seconds` is wall time, and `failures` holds as many failing frames as were asked for.
     """
 
     ebn0: float

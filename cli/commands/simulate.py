@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 import click
-import numpy as np
 
 from lowfloor.cli.options import design_argument, json_option, seed_option, workers_options
 from lowfloor.cli.output import note_unsearched_order, print_json, print_table
@@ -15,6 +14,7 @@ from lowfloor.cli.value_types import Count, Ebn0List, OutputFile
 from lowfloor.model.checkpoint import VERSION, decoding_identity
 from lowfloor.model.design import Design
 from lowfloor.model.errors import InputError
+from lowfloor.model.formats.frames import bit_strings, frames_text
 from lowfloor.model.modulation import AXIS_BITS
 from lowfloor.model.monte_carlo import DEFAULT_ERRORS, DEFAULT_MAX_FRAMES, simulate
 from lowfloor.model.point import Point
@@ -50,7 +50,7 @@ _HEADER = ["Eb/N0", "frames", "errors", "FER", "95% low", "95% high", "BER", "it
 )
 @click.option("--csv", "csv_file", type=OutputFile(), help="Write the points as CSV.")
 @click.option("--plot", type=OutputFile(".png", ".svg", ".pdf"), help="Draw the error rates.")
-@click.option("--save-failures", type=OutputFile(), help="Write failing frames as an LLR file.")
+@click.option("--save-failures", type=OutputFile(), help="Write failing frames as text.")
 @click.option(
     "--keep", type=Count(), default=100, show_default=True, help="Most saved frames for a point."
 )
@@ -80,7 +80,7 @@ def command(
         if csv_file:
             _write_csv(csv_file, points)
         if save_failures:
-            _write_failures(save_failures, design, points)
+            _write_failures(save_failures, points)
         if plot:
             _write_plot(plot, design, points, run["modulation"])
     note_unsearched_order(design)
@@ -112,10 +112,14 @@ def _write_csv(path: Path, points: list[Point]) -> None:
     write_text(path, text.getvalue())
 
 
-def _write_failures(path: Path, design: Design, points: list[Point]) -> None:
-    channel = np.concatenate([point.failures.channel for point in points])
+def _write_failures(path: Path, points: list[Point]) -> None:
     with atomic_file(path) as file:
-        np.save(file, channel)
+        for point in points:
+            failures = point.failures
+            for channel, bits in zip(
+                failures.channel, bit_strings(failures.codewords), strict=True
+            ):
+                file.write(frames_text(channel, [f"at {point.ebn0:g} dB, sent {bits}"]).encode())
 
 
 def _write_plot(path: Path, design: Design, points: list[Point], modulation: str) -> None:
