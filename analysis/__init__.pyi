@@ -1,9 +1,17 @@
+from .choice import Choice as Choice
+from .choice import choose_order as choose_order
 from .estimate import FloorEstimate as FloorEstimate
 from .estimate import GroupEstimate as GroupEstimate
 from .estimate import estimate_floor as estimate_floor
 from .failures import Failure as Failure
 from .failures import FailureKind as FailureKind
 from .failures import classify_failures as classify_failures
+from .floor_sample import FloorSample as FloorSample
+from .order_search import OrderRanking as OrderRanking
+from .order_search import RatedOrder as RatedOrder
+from .order_search import search_orders as search_orders
+from .sampling import sample_floor as sample_floor
+from .sampling import sample_together as sample_together
 from .set_list import SetList as SetList
 from .set_search import find_sets as find_sets
 from .surveying import Survey as Survey

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -48,12 +49,12 @@ class Failure:
     wrong_bits: int
     trapped: tuple[int, ...]
 
-    @property
+    @cached_property
     def trapping_set(self) -> TrappingSet | None:
         """The orbit of `trapped`."""
         return TrappingSet.of(self.code, self.trapped) if self.trapped else None
 
-    @property
+    @cached_property
     def core(self) -> TrappingSet | None:
         """What is left of the set when leaves are taken off until there is none."""
         core = self.trapping_set
@@ -71,11 +72,13 @@ class Failure:
 class FailureShares:
     """How an error rate divides, as shares of 1, judged on `classified` failures.
 
-    `explained` is the share that a set of the list accounts for. `waterfall` is the share whose
-    noise is spread over the frame and not gathered on any set that the sampling knew.
+    `classes` goes by the (a, b) of a failure's core, where it has one. `explained` is the share
+    that a set of the list accounts for. `waterfall` is the share whose noise is spread over the
+    frame and not gathered on any set that the sampling knew.
     """
 
     kinds: dict[FailureKind, float]
+    classes: dict[tuple[int, int], float]
     explained: float
     waterfall: float
     classified: int
@@ -89,16 +92,21 @@ class FailureShares:
     ) -> FailureShares:
         """From failures, each with the share that it stands for."""
         kinds = dict.fromkeys(FailureKind, 0.0)
+        classes: defaultdict[tuple[int, int], float] = defaultdict(float)
         for failure, share in failures:
             kinds[failure.kind] += share
+            if core := failure.core:
+                classes[core.a, core.b] += share
         explained = sum((share for each, share in failures if each.is_explained_by(sets)), 0.0)
-        return cls(kinds, explained, waterfall, len(failures))
+        ranked = dict(sorted(classes.items(), key=lambda item: -item[1]))
+        return cls(kinds, ranked, explained, waterfall, len(failures))
 
     @classmethod
     def from_fields(cls, fields: dict[str, Any]) -> FailureShares:
         """The shares that `fields` stored."""
         kinds = {FailureKind(kind): share for kind, share in fields["kinds"].items()}
-        return cls(kinds, fields["explained"], fields["waterfall"], fields["classified"])
+        classes = {(each["a"], each["b"]): each["share"] for each in fields["classes"]}
+        return cls(kinds, classes, fields["explained"], fields["waterfall"], fields["classified"])
 
     @property
     def waterfall_dominates(self) -> bool:
@@ -109,6 +117,7 @@ class FailureShares:
         """The JSON form."""
         return {
             "kinds": {kind.value: share for kind, share in self.kinds.items()},
+            "classes": [{"a": a, "b": b, "share": share} for (a, b), share in self.classes.items()],
             "explained": self.explained,
             "waterfall": self.waterfall,
             "waterfall_dominates": self.waterfall_dominates,
