@@ -9,6 +9,7 @@ from lowfloor.model.design import Design
 from lowfloor.model.errors import InputError
 
 from .caveats import model_breaches, model_remarks
+from .cycle_free import cycle_free_rate
 from .density_evolution import evolve, pass_numbers
 from .density_kernels import Reals
 from .overlap import own_shares
@@ -76,7 +77,10 @@ class FloorEstimate:
     fer
         `fer_sum` in the linear model, as in the paper, and `fer_once` in the nonlinear one.
     fer_sum, fer_once
-        The plain sum over the sets, and the rate with a failure of several sets counted once.
+        The plain sum over the sets; and the rate with a failure of several sets counted once,
+        plus `fer_cycle_free`.
+    fer_cycle_free
+        The failures of single bits and chains, which need no cycle, beyond any such listed sets.
     groups
         Most harmful first.
     caveats
@@ -90,6 +94,7 @@ class FloorEstimate:
     fer: float
     fer_sum: float
     fer_once: float
+    fer_cycle_free: float
     groups: tuple[GroupEstimate, ...] = field(repr=False)
     caveats: tuple[str, ...]
     outside_model: bool
@@ -125,8 +130,9 @@ def estimate_floor(
         failures = nonlinear_model(design, ebn0, densities, packed, failures)
     alone = packed.counts * failures.probabilities
     once = alone * own_shares(packed, failures.distances, failures.directions)
-    parts = alone if model == "linear" else once
-    fer = _rate(parts)
+    cycle_free = max(cycle_free_rate(design.code, densities) - _rate(once[packed.is_tree]), 0)
+    fer_sum, fer_once = _rate(alone), min(_rate(once) + cycle_free, 1.0)
+    fer, parts = (fer_sum, alone) if model == "linear" else (fer_once, once)
     parts = parts / max(parts.sum(), 1)
 
     eigenvalues = dominant_eigenvalues(packed.graphs, pass_numbers(design))
@@ -142,10 +148,10 @@ def estimate_floor(
         )
         for index in np.lexsort((-alone, -parts))
     )
-    breaches = model_breaches(design, densities, fer)
-    caveats = (*breaches, *model_remarks(design, sets, fer))
+    breaches = model_breaches(design, ebn0, densities, fer_once)
+    caveats = (*breaches, *model_remarks(design, sets, fer_once, cycle_free))
     return FloorEstimate(
-        ebn0, model, fer, _rate(alone), _rate(once), groups, caveats, bool(breaches)
+        ebn0, model, fer, fer_sum, fer_once, cycle_free, groups, caveats, bool(breaches)
     )
 
 

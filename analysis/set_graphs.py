@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -57,9 +57,31 @@ class SetGraphs:
     def __len__(self) -> int:
         return len(self.sets)
 
+    @property
+    def is_tree(self) -> NDArray[np.bool_]:
+        """Which sets hold no cycle."""
+        return np.diff(self.graphs.edge_starts) < np.diff(self.graphs.node_starts)
+
     def nodes_of(self, index: int) -> slice:
         """Where a set's nodes stand in any array that has a value for each node."""
         return slice(*self.graphs.node_starts[index : index + 2])
+
+    def subset(self, chosen: Indices) -> "SetGraphs":
+        """Some of the sets, with the ports numbered as before."""
+        graphs = self.graphs
+        edge_starts, edges = _gather(graphs.edge_starts, chosen)
+        node_starts, nodes = _gather(graphs.node_starts, chosen)
+        part = Graphs(
+            graphs.a[chosen],
+            edge_starts,
+            graphs.edges[edges],
+            node_starts,
+            graphs.nodes[nodes],
+            graphs.is_sent[nodes],
+            graphs.in_core[nodes],
+        )
+        sets = tuple(self.sets[index] for index in chosen)
+        return replace(self, sets=sets, counts=self.counts[chosen], graphs=part)
 
     def port_inputs(self, densities: Densities) -> Indices:
         """`[iteration, port, place]`: the rows of `densities.inputs` heard from outside, or -1."""
@@ -160,6 +182,15 @@ def _patterns(
         return Counter({tuple(status[variables].tolist()): trapping_set.count})
     shifted = variables - variables % z + (variables + np.arange(trapping_set.count)[:, None]) % z
     return Counter(map(tuple, status[shifted].tolist()))
+
+
+def _gather(starts: Indices, chosen: Indices) -> tuple[Indices, Indices]:
+    """The starts of the chosen runs when put end to end, and the rows that they held."""
+    lengths = np.diff(starts)[chosen]
+    new_starts = np.r_[0, lengths.cumsum()]
+    return new_starts, np.arange(lengths.sum()) + np.repeat(
+        starts[chosen] - new_starts[:-1], lengths
+    )
 
 
 def _indices(values: Sequence[object] | Indices) -> Indices:

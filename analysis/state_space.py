@@ -145,15 +145,15 @@ def linear_failures(graphs: Graphs, inputs: LinearInputs, timing: Timing) -> tup
 
 @kernel
 def linear_distances(
-    graphs: Graphs, chosen: Indices, inputs: LinearInputs, passes: Indices, tables: Indices
+    graphs: Graphs, inputs: LinearInputs, passes: Indices, tables: Indices
 ) -> Reals:
-    """`[timing, set]`: the distances of the chosen sets, for each row of `passes` and `tables`."""
-    distances = np.empty((len(passes), len(chosen)))
-    for place, index in enumerate(chosen):
+    """`[timing, set]`: each set's distance, for each row of `passes` and `tables`."""
+    distances = np.empty((len(passes), len(graphs.a)))
+    for index in range(len(graphs.a)):
         variances = np.empty(graphs.node_starts[index + 1] - graphs.node_starts[index])
         for row in range(len(passes)):
             timing = Timing(passes[row], tables[row])
-            distances[row, place] = _distance(graphs, index, inputs, timing, variances)
+            distances[row, index] = _distance(graphs, index, inputs, timing, variances)
     return distances
 
 

@@ -1,0 +1,96 @@
+"""`lowfloor search`."""
+
+from collections.abc import Iterator
+
+import click
+
+from lowfloor.analysis.order_limit import CycleLimit
+from lowfloor.analysis.order_search import DEFAULT_SECONDS, OrderRanking, search_orders
+from lowfloor.analysis.surveying import survey
+from lowfloor.model.design import Design
+from lowfloor.model.workers import Workers
+
+from ..options import design_argument, json_option, seed_option, workers_options
+from ..order_cycles import order_cycles
+from ..output import note, order_text, print_json, print_table
+
+
+@click.command("search")
+@design_argument(without=["order"])
+@click.option(
+    "--time",
+    "seconds",
+    type=click.FloatRange(0, 1e6, min_open=True),
+    default=DEFAULT_SECONDS,
+    show_default=True,
+    help="Seconds for trying orders. Finding the sets and the final estimates come on top.",
+)
+@click.option(
+    "--max-cycles", type=click.IntRange(1), help="Most clock cycles for one iteration of the core."
+)
+@seed_option
+@workers_options
+@json_option
+def command(
+    design: Design,
+    seconds: float,
+    max_cycles: int | None,
+    seed: int,
+    workers: Workers,
+    as_json: bool,
+) -> None:
+    """Rank the layer orders of DESIGN by their estimated error floor."""
+    design = design.changed(order="natural")
+    cycles = order_cycles(design, max_cycles)
+    # A limit that no order meets is refused before the long search for sets.
+    CycleLimit(cycles, max_cycles).first_allowed(design.order)
+    surveyed = survey(design, seed=seed, workers=workers)
+    ranking = search_orders(
+        surveyed.design,
+        surveyed.sets,
+        surveyed.ebn0,
+        cycles=cycles,
+        max_cycles=max_cycles,
+        seconds=seconds,
+        seed=seed,
+        workers=workers,
+    )
+    for remark in (*surveyed.notes, *_remarks(ranking)):
+        note(remark)
+    if as_json:
+        print_json(surveyed.fields() | ranking.fields())
+    else:
+        _print_ranking(design, ranking)
+
+
+def _remarks(ranking: OrderRanking) -> Iterator[str]:
+    if ranking.remark:
+        yield ranking.remark
+    if ranking.timed_out:
+        yield "The time ran out before the planned work was done, so this seed may not repeat."
+    yield from ranking.estimate.caveats
+    if ranking.estimate.outside_model:
+        yield "The ranking is unsafe for this design: check it with `floor --method sample`."
+
+
+def _print_ranking(design: Design, ranking: OrderRanking) -> None:
+    if ranking.remark:
+        extent = "no search"
+    elif ranking.exhaustive:
+        extent = f"all {len(ranking.scores):,} orders screened"
+    else:
+        extent = (
+            f"{len(ranking.scores):,} orders screened "
+            f"(seed {ranking.seed}, budget {ranking.seconds:g} s)"
+        )
+    click.echo(f"{design.code.name} at {ranking.ebn0:g} dB, {extent}")
+    rows = [("best", ranking.best)]
+    rows += [("", each) for each in ranking.finalists[1:] if each != ranking.natural]
+    rows += [("natural", ranking.natural), ("worst", ranking.worst)]
+    print_table(
+        ["", "estimated FER", "cycles", "order"],
+        (
+            (label, f"{each.fer:.2e}", each.cycles or "-", order_text(each.order))
+            for label, each in rows
+        ),
+    )
