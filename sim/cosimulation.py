@@ -15,6 +15,7 @@ from lowfloor.model.progress import progress_bar
 from lowfloor.model.workers import Workers
 
 from . import stimulus
+from .netlist import netlist_text
 from .planner import FRAMES_PER_SCENARIO, Planner
 from .session import Session
 from .testbench.launch import SimulatorName
@@ -35,6 +36,7 @@ def cosimulate(
     replay: ArrayLike | None = None,
     replay_code: int = 0,
     verilog: Path | str | None = None,
+    netlist: bool = False,
     failure_folder: Path | str | None = None,
     simulator: SimulatorName = "verilator",
     workers: int | None = None,
@@ -52,6 +54,8 @@ def cosimulate(
         Further frames, as `(frames, n)` channel values, and the index of their code in the core.
     verilog
         A file to check in place of the Verilog that the design gives.
+    netlist
+        Check the core as Yosys maps it to an ECP5, cell by cell. This needs the `synth` extra.
     failure_folder
         Where the first mismatch leaves its input and a waveform.
     simulator
@@ -62,7 +66,7 @@ def cosimulate(
     if frames < 0 or frames + len(replayed) == 0:
         raise InputError(f"frames must be at least 1, not {frames}")
     require_simulator(simulator)
-    core = verilog_text(design).encode() if verilog is None else _given_core(design, Path(verilog))
+    core = _core(design, verilog, netlist)
 
     most = MOST_COCOTB_FRAMES if simulator == "verilator" else frames + len(replayed)
     planner = Planner(design, seed)
@@ -105,8 +109,12 @@ def _replay_frames(design: Design, replay: ArrayLike | None) -> NDArray[np.integ
     return channel
 
 
-def _given_core(design: Design, path: Path) -> bytes:
-    text, top = path.read_bytes(), design.hardware.top
+def _core(design: Design, path: Path | str | None, netlist: bool) -> bytes:
+    if path is None:
+        return (netlist_text if netlist else verilog_text)(design).encode()
+    if netlist:
+        raise InputError("check either a given Verilog file or the design's netlist, not both")
+    text, top = Path(path).read_bytes(), design.hardware.top
     if not re.search(rb"\bmodule\s+" + re.escape(top.encode()) + rb"\b", text):
         raise InputError(f"{path} has no module {top}; the key top names the core's module")
     return text

@@ -1,5 +1,6 @@
 """The folder that goes with a core into someone else's project."""
 
+import re
 from importlib.resources import files
 from pathlib import Path
 
@@ -18,8 +19,8 @@ from .synthesis import DEFAULT_CLOCK_MHZ
 from .verilog_bench import INPUT_FILE, OUTPUT_FILE, verilog_bench_files
 
 VECTOR_FILE = "vectors/regression.json"
-# Every file that is written here names the tool within its first bytes.
-SIGNATURE, SIGNATURE_REACH = b"lowfloor", 200
+# A file that is written here under a common name says so in its first line.
+SIGNATURE = re.compile(rb"(?i)(written|generated) by lowfloor|lowfloor test vectors")
 
 
 def write_handover(
@@ -69,5 +70,5 @@ def _testbench_package() -> dict[str, str]:
 def _refuse_foreign_file(path: Path) -> None:
     if path.exists():
         with path.open("rb") as file:
-            if SIGNATURE not in file.read(SIGNATURE_REACH):
+            if not SIGNATURE.search(file.readline(1000)):
                 raise InputError(f"{path} was not written by lowfloor: choose another folder")

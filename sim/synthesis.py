@@ -95,6 +95,9 @@ def _map(top: str, family: Family, scratch: Path) -> dict[str, int]:
         "delete t:$scopeinfo",
         "tee -q -o cells.json stat -json",
         "write_json core.json",
+        # Simulators are much quicker on single wires than on vectors that cells drive bit by bit.
+        "splitnets",
+        "opt_clean -purge",
         "write_verilog -noattr netlist.v",
     ]
     run_yosys(script, scratch)

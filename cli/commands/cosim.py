@@ -38,6 +38,7 @@ _EXISTING_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 @click.option("--replay", type=_EXISTING_FILE, help="Run the saved frames of this file.")
 @click.option("--replay-code", default=0, help="Index of their code, in a core for several.")
 @click.option("--verilog", type=_EXISTING_FILE, help="Check this file instead of a fresh core.")
+@click.option("--netlist", is_flag=True, help="Check the core as Yosys maps it to an ECP5.")
 @click.option(
     "--simulator",
     type=click.Choice(get_args(SimulatorName), case_sensitive=False),

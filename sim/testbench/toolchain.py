@@ -3,7 +3,6 @@
 import importlib.util
 import os
 import re
-import shlex
 import shutil
 import subprocess
 from collections.abc import Mapping, Sequence
@@ -53,7 +52,7 @@ def compiler() -> list[str]:
     """The C++ compiler's command: CXX, or else the first of the usual names."""
     chosen = os.environ.get("CXX", "").strip()
     if chosen:
-        words = [chosen] if shutil.which(chosen) else shlex.split(chosen)
+        words = [chosen] if shutil.which(chosen) else chosen.split()
         if not shutil.which(words[0]):
             raise ToolFailure(f"the C++ compiler that CXX names, {words[0]}, was not found")
         return words

@@ -1,0 +1,52 @@
+"""Each source of frames reaches the regime that it is named for."""
+
+import numpy as np
+import pytest
+
+from lowfloor.analysis.set_search import find_sets
+from lowfloor.model import decode, load_design
+from lowfloor.sim import stimulus
+
+
+@pytest.fixture
+def design():
+    return load_design("wimax-576-r34b")
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(0)
+
+
+def test_noisy_frames_span_the_waterfall_with_random_codewords(design, rng):
+    decoded = decode(design, stimulus.noisy(design, 200, rng), quantized=True)
+    assert 0.5 < decoded.success.mean() < 1
+    assert {1, 2, 3, 4, 5, 20} <= set(decoded.iterations.tolist())
+    assert 0.45 < decoded.bits.mean() < 0.55
+
+
+def test_noiseless_frames_are_codewords(design, rng):
+    assert not design.code.syndrome(stimulus.noiseless(design, 5, rng) < 0).any()
+
+
+def test_failing_frames_fail(design, rng):
+    assert not decode(design, stimulus.failing(design, 5, rng), quantized=True).success.any()
+
+
+def test_frames_of_different_lengths_succeed(design, rng):
+    decoded = decode(design, stimulus.of_different_lengths(design, 4, rng), quantized=True)
+    assert decoded.success.all()
+    assert len(set(decoded.iterations.tolist())) == 4
+
+
+def test_trapped_frames_end_with_the_unsatisfied_checks_of_their_set(rng):
+    design = load_design("irregular-640")
+    [five_five] = find_sets(design.code, 5, 5).sets
+    frames = stimulus.trapped(design, 4, rng, [five_five.variables])
+    bits = decode(design, frames, quantized=True).bits
+    assert design.code.syndrome(bits).sum(axis=1).tolist() == [5] * 4
+
+
+def test_large_values_reach_the_limit_and_the_ends_of_the_byte(design, rng):
+    assert set(stimulus.full_scale(design, 2, rng).ravel().tolist()) == {-31, 31}
+    assert {-128, -32, 32, 127} <= set(stimulus.beyond_limit(design, 2, rng).ravel().tolist())
