@@ -64,6 +64,11 @@ def main(arguments: list[str] | None = None) -> int:
         return _refuse(error.format_message())
     except (InputError, ToolError) as error:
         return _refuse(str(error))
+    except ModuleNotFoundError as error:
+        return _refuse(
+            f"this needs the package {error.name}, which is not installed; "
+            "install lowfloor again with its dependencies"
+        )
     except BrokenPipeError:
         # Python flushes standard output again at exit, and would complain there.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

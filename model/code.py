@@ -6,7 +6,7 @@ import hashlib
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from numbers import Integral
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -63,9 +63,9 @@ class Code:
     z: int
     layers: int
     columns: int
-    circulants: NDArray[np.int32] = field(repr=False)
-    punctured: NDArray[np.int32] = field(default_factory=lambda: _frozen([]), repr=False)
-    shortened: NDArray[np.int32] = field(default_factory=lambda: _frozen([]), repr=False)
+    circulants: NDArray[Any] = field(repr=False)
+    punctured: NDArray[Any] = field(default_factory=lambda: _frozen([]), repr=False)
+    shortened: NDArray[Any] = field(default_factory=lambda: _frozen([]), repr=False)
 
     def __post_init__(self) -> None:
         store = partial(object.__setattr__, self)

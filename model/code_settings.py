@@ -65,7 +65,7 @@ def build_code(settings: CodeSettings, given: Any = None) -> Code:
         code = replace(code, circulants=np.column_stack([layer, column, -shift % code.z]))
     if settings.layers not in (None, code.layers):
         code = first_layers(code, settings.layers)
-    changes = {
+    changes: dict[str, Any] = {
         name: bit_positions(name, bits)
         for name in ("punctured", "shortened")
         if (bits := getattr(settings, name)) is not None

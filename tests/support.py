@@ -54,3 +54,17 @@ def noisy_frames(design, ebn0, frames, rng):
     words = code.encoder.encode(rng.integers(0, 2, (frames, code.k)))
     llrs = transmit(code, words, ebn0, rng)
     return words, quantize(design.decoder, llrs) if design.decoder.is_fixed else llrs
+
+
+def mutations(data, count):
+    """Seeded copies of a file, each with a few pieces cut out, put in or replaced."""
+    rng = np.random.default_rng(0)
+    pieces = b"0 1 7 -1 - + . , ; [ ] = # x e9 nan 99999999999999999999 \0 \xff \xc2\xb2".split()
+    pieces += [b"", b" ", b"\t", b"\n", b'"']
+    for _ in range(count):
+        damaged = bytearray(data)
+        for _ in range(rng.integers(1, 4)):
+            start = rng.integers(len(damaged) + 1)
+            cut = rng.choice([0, 1, 1, 5, len(data)], p=[0.3, 0.3, 0.25, 0.1, 0.05])
+            damaged[start : start + cut] = pieces[rng.integers(len(pieces))]
+        yield bytes(damaged)

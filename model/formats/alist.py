@@ -105,7 +105,7 @@ def read_alist(name: str, lines: Iterator[Line], z: int | None) -> Code:
             f"the two halves differ: row {row + 1} lists column {column + 1}, but that column "
             f"(line {columns.lines[column]}) does not list the row",
         )
-    return code_of_ones(name, (checks, n), rows.owners, rows.values, z)
+    return code_of_ones(name, (checks, n), (rows.owners, rows.values), z)
 
 
 def alist_text(code: Code) -> str:

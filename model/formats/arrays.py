@@ -1,4 +1,4 @@
-"""Matrices as arrays: from Python, `.npy`, `.npz`, MATLAB and Matrix Market files."""
+"""Matrices as arrays: from Python, `.npy`, `.npz` and Matrix Market files."""
 
 import io
 import math
@@ -52,7 +52,7 @@ def code_of_array(name: str, matrix: Any, z: int | None) -> Code:
         table = np.asarray(matrix)
     _check_form(table)
     if ((table == 0) | (table == 1)).all():
-        return code_of_ones(name, table.shape, *np.nonzero(table), z)
+        return code_of_ones(name, table.shape, table.nonzero(), z)
     with np.errstate(invalid="ignore"):
         shifts = table.astype(np.int64)
     if len(faults := np.argwhere((shifts != table) | (shifts < -1))):
@@ -63,6 +63,23 @@ def code_of_array(name: str, matrix: Any, z: int | None) -> Code:
         )
     entries = np.column_stack([np.argwhere(shifts >= 0), shifts[shifts >= 0]])
     return code_of_shifts(name, table.shape, entries, z)
+
+
+def code_of_variables(
+    name: str, arrays: dict[str, Any], z: int | None, variable: str | None
+) -> Code:
+    """The code of the named matrix, the only one, or `H`. A number called Z stands in for `z`."""
+    matrices = [title for title, array in arrays.items() if array.ndim == 2 and array.shape[1] > 1]
+    wanted = variable or (matrices[0] if len(matrices) == 1 else "H")
+    if wanted not in matrices:
+        listed = ", ".join(map(repr, matrices)) or "none"
+        raise InputError(f"choose the matrix with variable (--variable); the file has {listed}")
+    stated = np.ravel(arrays.get("Z", arrays.get("z", [])))
+    if z is None and stated.shape == (1,) and stated.dtype.kind in "iuf":
+        if not (1 <= stated[0] <= MAX_BITS and stated[0] % 1 == 0):
+            raise InputError(f"the file's Z = {stated[0]} is not a circulant size")
+        z = int(stated[0])
+    return code_of_array(name, arrays[wanted], z)
 
 
 def read_npy(name: str, data: bytes, z: int | None) -> Code:
@@ -80,43 +97,25 @@ def read_npz(name: str, data: bytes, z: int | None, variable: str | None) -> Cod
             raise InputError(f"it unpacks to more than the limit of {MAX_FILE_BYTES >> 20} MiB")
         arrays = {each.filename[:-4]: _npy_array(archive.read(each)) for each in members}
     if not arrays.keys() >= _SPARSE_MEMBERS:
-        return _code_of_variables(name, arrays, z, variable)
+        return code_of_variables(name, arrays, z, variable)
     from scipy.sparse import load_npz
 
     with parsing("a SciPy sparse matrix"):
-        check_size(*arrays["shape"].tolist(), arrays["data"].size)
+        checks, n = arrays["shape"].tolist()
+        check_size(checks, n, arrays["data"].size)
         return _code_of_sparse(name, load_npz(io.BytesIO(data)), z)
-
-
-def read_mat(name: str, data: bytes, z: int | None, variable: str | None) -> Code:
-    """The code of a MATLAB file up to version 7."""
-    from scipy.io import loadmat, whosmat
-
-    if data.startswith(b"MATLAB 7.3"):
-        raise InputError("MATLAB's version 7.3 files are not read; save it again with -v7")
-    with parsing("a MATLAB file"):
-        numeric = []
-        for title, shape, kind in whosmat(io.BytesIO(data)):
-            if len(shape) == 2 and kind not in ("cell", "struct", "char", "object", "function"):
-                check_size(*shape)
-                if kind not in ("sparse", "logical") and math.prod(shape) > MAX_FILE_BYTES:
-                    raise InputError(f"{title} is too large as a dense matrix; save it as sparse")
-                numeric.append(title)
-        variables = loadmat(io.BytesIO(data), variable_names=numeric)
-        arrays = {title: variables[title] for title in numeric}
-    return _code_of_variables(name, arrays, z, variable)
 
 
 def read_matrix_market(name: str, lines: Iterable[Line], z: int | None) -> Code:
     """The code of a Matrix Market file."""
     from scipy.io import mminfo, mmread
 
-    text = "".join(line.text.strip().lower() + "\n" for line in lines).lstrip()
-    text = text.replace("%%matrixmarket", "%%MatrixMarket", 1).encode(errors="replace")
+    text = "".join(" ".join(line.text.split()) + "\n" for line in lines).lower().lstrip()
+    data = text.replace("%%matrixmarket", "%%MatrixMarket", 1).encode(errors="replace")
     with parsing("Matrix Market"):
-        rows, columns, entries, *_ = mminfo(io.BytesIO(text))
+        rows, columns, entries, *_ = mminfo(io.BytesIO(data))
         check_size(rows, columns, entries)
-        matrix = mmread(io.BytesIO(text))
+        matrix = mmread(io.BytesIO(data))
     return code_of_array(name, matrix, z)
 
 
@@ -149,19 +148,4 @@ def _code_of_sparse(name: str, matrix: Any, z: int | None) -> Code:
         raise InputError(
             f"a sparse matrix holds only 0 and 1, not {others[0]}; give shifts as a dense array"
         )
-    return code_of_ones(name, entries.shape, entries.row[stored], entries.col[stored], z)
-
-
-def _code_of_variables(
-    name: str, arrays: dict[str, Any], z: int | None, variable: str | None
-) -> Code:
-    matrices = [title for title, array in arrays.items() if array.ndim == 2 and array.shape[1] > 1]
-    wanted = variable or (matrices[0] if len(matrices) == 1 else "H")
-    if wanted not in matrices:
-        listed = ", ".join(map(repr, matrices)) or "none"
-        raise InputError(f"choose the matrix with variable (--variable); the file has {listed}")
-    for title in {"z", "Z"} & arrays.keys():
-        value = np.ravel(arrays[title])
-        if z is None and value.shape == (1,) and value.dtype.kind in "iuf":
-            z = int(value[0]) if 1 <= value[0] <= MAX_BITS and value[0] % 1 == 0 else None
-    return code_of_array(name, arrays[wanted], z)
+    return code_of_ones(name, entries.shape, (entries.row[stored], entries.col[stored]), z)

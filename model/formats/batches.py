@@ -15,10 +15,10 @@ from .arrays import NPY_MAGIC, npy_header
 from .table import counts_columns, without_titles
 from .text import MAX_FILE_BYTES, Line, LineError, buffered, data_lines, quoted, text_lines
 
-RAW_TYPES = {"int8": np.dtype("i1"), "float32": np.dtype("<f4")}
+RAW_TYPES = {"int8": "i1", "float32": "<f4"}
 
 _BATCH_VALUES = 2**19
-_SEPARATORS_TO_SPACES = str.maketrans(dict.fromkeys(";[](){}", " "))
+_SEPARATORS_TO_SPACES = str.maketrans(dict.fromkeys(";[]{}", " "))
 
 Values = NDArray[np.float64]
 Widths = Sequence[int]
@@ -46,7 +46,7 @@ class Frames:
 def read_frames(stream: io.BufferedReader, widths: Widths, raw: str | None) -> Iterator[Frames]:
     """Frames of one of the `widths`; the first one where the file does not mark its frames."""
     if raw is not None:
-        batches = _binary_frames(stream, RAW_TYPES[raw], widths[0])
+        batches = _binary_frames(stream, np.dtype(RAW_TYPES[raw]), widths[0])
     elif stream.peek(len(NPY_MAGIC)).startswith(NPY_MAGIC):
         batches = _npy_frames(stream, widths)
     else:

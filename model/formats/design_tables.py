@@ -14,6 +14,7 @@ EXTRA_CODE = "extra_code"
 Table = dict[str, Any]
 
 _SECTION_LINE = re.compile(rb"\[\s*(code|decoder|analysis|hardware)\s*\]", re.IGNORECASE)
+_FENCE = re.compile(r"^```\w*$")
 _TRUTH_VALUE = re.compile(r"^[\w\s-]+=\s*(true|false)\b", re.IGNORECASE)
 
 
@@ -51,7 +52,8 @@ def read_tables(data: bytes, keys: Mapping[str, Collection[str]]) -> dict[str, A
 
 
 def _parse(data: bytes) -> Table:
-    lines = (text.replace("\xa0", " ") for _, text in text_lines(buffered(data)))
+    # Text copied from a page may bring fixed spaces and the fence of its code block.
+    lines = (_FENCE.sub("", text).replace("\xa0", " ") for _, text in text_lines(buffered(data)))
     text = "\n".join(_TRUTH_VALUE.sub(lambda match: match[0].lower(), line) for line in lines)
     try:
         return tomllib.loads(text + "\n")

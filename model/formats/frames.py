@@ -57,8 +57,8 @@ def read_llrs(
             llrs = _channel_values(frames, code, integers)
             sent = llrs[:, code.sent]
             total += sent.size
-            clipped += np.count_nonzero(np.abs(sent) >= limit)
-            only_bits = only_bits and _are_bits(sent).all()
+            clipped += int((np.abs(sent) >= limit).sum())
+            only_bits &= bool(_are_bits(sent).all())
             yield -llrs if negate else llrs
     if only_bits:
         warn("the input is all 0 and 1, like bits; decode takes LLRs, above 0 for a 0 bit")

@@ -5,14 +5,13 @@ from itertools import chain, islice
 from os import PathLike
 from pathlib import Path
 
-import numpy as np
-
 from ..code import Code
 from ..errors import InputError, warn
 from ..storage import write_text
 from .alist import alist_text, read_alist
-from .arrays import NPY_MAGIC, read_mat, read_matrix_market, read_npy, read_npz
-from .qc import qc_text, read_qc, read_table
+from .arrays import NPY_MAGIC, read_matrix_market, read_npy, read_npz
+from .matlab import read_mat
+from .qc import punctured_columns, qc_text, read_qc, read_table
 from .table import table_rows, without_titles, words
 from .text import Line, buffered, data_lines, text_lines
 
@@ -46,7 +45,7 @@ def save_code(code: Code, path: str | PathLike[str]) -> None:
     if suffix == ".qc" and code.layers * code.columns > MAX_WRITTEN_ENTRIES:
         raise InputError(f"{code.layers} x {code.columns} blocks are too many for .qc; use .alist")
     write_text(path, WRITERS[suffix](code))
-    flagged = code.z * sum(np.bincount(code.punctured // code.z) == code.z) * (suffix == ".qc")
+    flagged = code.z * punctured_columns(code).sum() if suffix == ".qc" else 0
     if lost := code.n - code.transmitted - flagged:
         warn(f"{path} cannot record that {lost} bits are not sent; a design file can")
 

@@ -2,10 +2,11 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..code import Code, check_size
 from ..errors import InputError, warn
@@ -19,7 +20,7 @@ _SUM = re.compile(r"[0-9]{1,18}(\+[0-9]{1,18})*")
 def read_qc(name: str, header: Line, lines: Iterable[Line], z: int | None) -> Code:
     """The code of a table under the header `columns layers Z`, where `z` may stand in for Z."""
     columns, layers, z = _sizes(header, z)
-    rows = table_rows(lines)
+    rows = _checked_rows(lines, z)
     claim = f"the header on line {header.number} says"
     for number, cells in rows:
         if len(cells) != columns:
@@ -36,24 +37,22 @@ def read_qc(name: str, header: Line, lines: Iterable[Line], z: int | None) -> Co
             "may follow them",
         )
     punctured = np.flatnonzero(np.repeat([flag == (0,) for flag in flags], z))
-    return code_of_shifts(name, (layers, columns), _entries(rows[:layers], z), z, punctured)
+    return code_of_shifts(name, (layers, columns), _entries(rows[:layers]), z, punctured)
 
 
 def read_table(name: str, lines: Iterable[Line], z: int | None) -> Code:
     """The code of a table without a header: shifts, or if it holds only 0 and 1, the matrix."""
-    rows = table_rows(lines)
+    rows = _checked_rows(lines, z)
     if not rows:
         raise InputError("there is no table of numbers in it")
-    if all(len(cells) == 1 and not cells[0].strip("01") for _, cells in rows):
-        rows = [Row(number, list(cells[0])) for number, cells in rows]
     shape = len(rows), _common_length(rows)
     values = {_shifts(cell) for row in rows for cell in set(row.cells)}
     if values <= {(0,), (1,)}:
         ones = [[_shifts(cell) == (1,) for cell in row.cells] for row in rows]
-        return code_of_ones(name, shape, *np.nonzero(ones), z)
+        return code_of_ones(name, shape, np.array(ones).nonzero(), z)
     if counts_columns(rows[0].cells):
         warn(f"{name}, line {rows[0].number} looks like column numbers, but is read as a layer")
-    return code_of_shifts(name, shape, _entries(rows, z), z)
+    return code_of_shifts(name, shape, _entries(rows), z)
 
 
 def qc_text(code: Code) -> str:
@@ -65,10 +64,14 @@ def qc_text(code: Code) -> str:
     width = max(len(cell) for row in cells for cell in row)
     lines = [f"{code.columns} {code.layers} {code.z}", ""]
     lines += [" ".join(cell.rjust(width) for cell in row) for row in cells]
-    sent = np.bincount(code.punctured // code.z, minlength=code.columns) < code.z
-    if not sent.all():
-        lines += ["", " ".join(str(int(flag)) for flag in sent)]
+    if (punctured := punctured_columns(code)).any():
+        lines += ["", " ".join("0" if flag else "1" for flag in punctured)]
     return "\n".join(lines) + "\n"
+
+
+def punctured_columns(code: Code) -> NDArray[np.bool_]:
+    """For each block column, whether all its bits are punctured."""
+    return np.bincount(code.punctured // code.z, minlength=code.columns) == code.z
 
 
 def _sizes(header: Line, z: int | None) -> tuple[int, int, int]:
@@ -95,20 +98,29 @@ def _common_length(rows: list[Row]) -> int:
     return length
 
 
-def _entries(rows: list[Row], z: int | None) -> list[tuple[int, int, int]]:
-    return [(layer, *entry) for layer, row in enumerate(rows) for entry in _row_entries(row, z)]
+def _checked_rows(lines: Iterable[Line], z: int | None) -> list[Row]:
+    rows = table_rows(lines)
+    if all(len(cells) == 1 and not cells[0].strip("01") for _, cells in rows):
+        return [Row(number, list(cells[0])) for number, cells in rows]
+    for number, cells in rows:
+        terms = {cell: _shifts(cell) for cell in dict.fromkeys(cells)}
+        for cell, shifts in terms.items():
+            if shifts is None:
+                raise LineError(number, f"{quoted(cell)} is not a shift, or -1 for a zero block")
+            if z and len({shift % z for shift in shifts}) < len(shifts):
+                raise LineError(number, f"{quoted(cell)} adds a circulant to itself at Z = {z}")
+        if not any(terms.values()):
+            raise LineError(number, "the row has only zero blocks")
+    return rows
 
 
-def _row_entries(row: Row, z: int | None) -> Iterator[tuple[int, int]]:
-    if all(_shifts(cell) == () for cell in row.cells):
-        raise LineError(row.number, "the row has only zero blocks")
-    for column, cell in enumerate(row.cells):
-        shifts = _shifts(cell)
-        if shifts is None:
-            raise LineError(row.number, f"{quoted(cell)} is not a shift, or -1 for a zero block")
-        if z and len({shift % z for shift in shifts}) < len(shifts):
-            raise LineError(row.number, f"{quoted(cell)} adds a circulant to itself at Z = {z}")
-        yield from ((column, shift) for shift in shifts)
+def _entries(rows: list[Row]) -> list[tuple[int, int, int]]:
+    return [
+        (layer, column, shift)
+        for layer, row in enumerate(rows)
+        for column, cell in enumerate(row.cells)
+        for shift in _shifts(cell) or ()
+    ]
 
 
 @lru_cache(maxsize=4096)

@@ -1,6 +1,7 @@
 """From a matrix's entries to a `Code`, finding the circulants where the file does not name them."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -25,11 +26,9 @@ def code_of_shifts(
     return Code(name, z, *shape, circulants, np.asarray(punctured))
 
 
-def code_of_ones(
-    name: str, shape: Shape, checks: ArrayLike, bits: ArrayLike, z: int | None
-) -> Code:
-    """The code of a full matrix, from where its ones are. Without `z`, the largest Z that fits."""
-    ones = np.array([checks, bits], dtype=np.int64)
+def code_of_ones(name: str, shape: Shape, where: Sequence[ArrayLike], z: int | None) -> Code:
+    """The code of a full matrix, from its ones' rows and columns. Without `z`, the largest Z."""
+    ones = np.array(where, dtype=np.int64)
     check_size(*shape, ones.shape[1])
     if not ones.size:
         raise InputError("the matrix has no ones")

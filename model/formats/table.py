@@ -12,6 +12,7 @@ ZERO_BLOCKS = {"-1", "-", "--"}
 _ANY_SEPARATOR = re.compile(r"[\s,;|&\[\]{}]+")
 _NUMERIC = re.compile(r"[-+\d.]+(e[-+]?\d+)?|[-+]?(inf|infinity|nan)", re.IGNORECASE)
 _FEWEST_COLUMN_NUMBERS = 8
+_LETTER = re.compile(r"[^\W\d]")
 _ASSIGNMENT = re.compile(r"^.*[=(]\s*(?=[\[{][^A-Za-z]*$)")
 _RULE = re.compile(r"\s*(\\hline|[-=+|:\s]*[-=]{3}[-=+|:\s]*)")
 _SPACED_PLUS = re.compile(r"(?<=\d) +\+ +(?=\d)")
@@ -61,14 +62,12 @@ def table_rows(lines: Iterable[Line]) -> list[Row]:
 
 
 def _is_title(text: str) -> bool:
-    # A row with a slip in it must stay a row and be refused, so most words have to be no numbers.
+    # A row with a slip in it must stay a row and be refused, so a title needs a share of words.
     cells = words(text)
-    numbers = sum(bool(_NUMERIC.fullmatch(cell)) for cell in cells)
-    if numbers == len(cells):
+    others = [cell for cell in cells if not _NUMERIC.fullmatch(cell)]
+    if not any(map(_LETTER.search, others)):
         return bool(_RULE.fullmatch(text))
-    if len(cells) <= 3 and cells[0].isdecimal():
-        return False
-    return 3 * numbers < 2 * len(cells)
+    return 3 * len(others) > len(cells)
 
 
 def _bracketed(lines: list[Line]) -> list[Line]:
@@ -96,17 +95,25 @@ def _cut_at_semicolons(lines: list[Line]) -> list[Line]:
 
 def _cells(lines: list[Line]) -> list[Row]:
     separator = next((mark for mark in ",;|&\t" if any(mark in text for _, text in lines)), None)
-    rows = [Row(number, list(map(str.strip, text.split(separator)))) for number, text in lines]
+    rows = [Row(number, _split(text, separator)) for number, text in lines]
     if separator is None:
         return rows
-    aligned = not any(len(cell.split()) > 1 for row in rows for cell in set(row.cells))
-    if aligned and len({len(row.cells) for row in rows}) == 1:
+    aligned = all(len(cell.split()) < 2 for row in rows for cell in set(row.cells))
+    if aligned and _is_rectangular(rows):
         used = [any(column) for column in zip(*(row.cells for row in rows), strict=True)]
         return [Row(number, list(compress(cells, used))) for number, cells in rows]
     # Where zero blocks are written out, an empty cell is only layout.
     if not aligned or any(ZERO_BLOCKS.intersection(row.cells) for row in rows):
         return [Row(number, words(text)) for number, text in lines]
-    for row in rows:
-        while row.cells and not row.cells[-1]:
-            row.cells.pop()
-    return rows
+    trimmed = [
+        Row(number, _split(text.rstrip(separator + " "), separator)) for number, text in lines
+    ]
+    return trimmed if _is_rectangular(trimmed) else rows
+
+
+def _split(text: str, separator: str | None) -> list[str]:
+    return [cell.strip() for cell in text.split(separator)]
+
+
+def _is_rectangular(rows: list[Row]) -> bool:
+    return len({len(row.cells) for row in rows}) == 1

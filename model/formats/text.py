@@ -29,7 +29,8 @@ _LOOK_ALIKES = str.maketrans(
     | dict.fromkeys("\u200b\udca0", " ")
     | dict.fromkeys("\u2018\u2019\u201c\u201d\udc91\udc92\udc93\udc94", '"')
 )
-_COMMENT = re.compile(r"#|%|//")
+_COMMENT = re.compile(r"#|%|//|```")
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|(DIV/0|[A-Z]{3,})[!?])(?=\s*([,;\t]|$))")
 
 
 class Line(NamedTuple):
@@ -102,7 +103,7 @@ def text_lines(stream: io.BufferedReader) -> Iterator[Line]:
         while line := text.readline(MAX_LINE_LENGTH):
             number += 1
             if "\0" in line:
-                raise InputError("this is binary data, not text")
+                raise InputError("this is binary data, not text; raw LLRs need --format")
             if len(line) == MAX_LINE_LENGTH:
                 raise LineError(number, f"longer than the limit of {MAX_LINE_LENGTH:,} characters")
             # Joined files carry marks in the middle, and old DOS editors end with Ctrl-Z.
@@ -120,7 +121,11 @@ def data_lines(lines: Iterable[Line]) -> Iterator[Line]:
     for number, text in lines:
         if not text.isascii():
             text = unicodedata.normalize("NFKC", text).translate(_LOOK_ALIKES)
-        text = _COMMENT.split(text, maxsplit=1)[0].replace('"', "").replace("'", "")
+        text = text.replace('"', "").replace("'", "")
+        if comment := _COMMENT.search(text):
+            if error := _SPREADSHEET_ERROR.match(text, comment.start()):
+                raise LineError(number, f"{error[0]} is a spreadsheet's error, not a number")
+            text = text[: comment.start()]
         if text.strip(" \t\f\v,;"):
             yield Line(number, text)
 
