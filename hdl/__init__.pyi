@@ -1,0 +1,11 @@
+from .buildable import check_buildable as check_buildable
+from .core import Decoder as Decoder
+from .dimensions import memory_bits as memory_bits
+from .ports import PortLayout as PortLayout
+from .schedule import Schedule as Schedule
+from .schedule import compile_schedule as compile_schedule
+from .schedule_rom import schedule_writes as schedule_writes
+from .timing import FrameTiming as FrameTiming
+from .timing import cycles_per_iteration as cycles_per_iteration
+from .timing import frame_timing as frame_timing
+from .verilog import verilog_text as verilog_text

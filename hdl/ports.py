@@ -11,6 +11,7 @@ from lowfloor.model.code import Code
 from lowfloor.model.design import Design
 
 LLR_BITS = 8
+BUS_PREFIX = "s_axil_"
 BUS_ADDRESS_BITS = 24
 BUS_DATA_BITS = 32
 
@@ -117,7 +118,7 @@ class PortLayout:
             Port("m_axis_tlast", "output", 1, "last beat of a frame"),
             Port("m_axis_tuser", "output", *_packed(self.status_fields)),
             Port("m_axis_tid", "output", id_bits, "the frame's ID"),
-            *(_BUS_PORTS if self.design.hardware.writable_schedule else []),
+            *(BUS_PORTS if self.design.hardware.writable_schedule else []),
         ]
         return [port for port in ports if port.width]
 
@@ -197,7 +198,7 @@ class PortLayout:
         return f"<i{_ceil_div(self.value_bits, 8)}"
 
 
-_BUS_PORTS = [
+BUS_PORTS = [
     Port("s_axil_awaddr", "input", BUS_ADDRESS_BITS, "write address"),
     Port("s_axil_awvalid", "input", 1, "a write address is offered"),
     Port("s_axil_awready", "output", 1, "the core takes the address"),

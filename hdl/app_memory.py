@@ -1,0 +1,56 @@
+"""The memory of the APP values."""
+
+from typing import Any
+
+from amaranth.hdl import Module, Mux
+from amaranth.lib.wiring import In, Out
+
+from .block import Block
+from .circuits import add_ram, delayed, interleaved, sign_extended
+from .dimensions import Dimensions
+from .interfaces import channel_reads, read_steps, write_steps
+from .stages import SHIFT, write_stages
+
+
+class AppMemory(Block):
+    """A word for each block column of each frame in flight.
+
+    `app` is the word of a read, in the stage SHIFT. Until a frame has written a word, it comes from
+    the channel memory, so loading never needs this memory's ports. `updated` is written in the
+    stage `clip`.
+    """
+
+    def __init__(self, size: Dimensions) -> None:
+        self._size, bits = size, size.lanes * size.design.decoder.app_bits
+        super().__init__(
+            {
+                "read": In(read_steps(size)),
+                "write": In(write_steps(size)),
+                "channel": Out(channel_reads(size)),
+                "app": Out(bits),
+                "updated": In(bits),
+            }
+        )
+
+    def build(self, m: Module, platform: Any) -> None:
+        size, read, write = self._size, self.read, self.write
+        decoder, stages = size.design.decoder, write_stages(size.design.decoder)
+        store, load = add_ram(m, "app_ram", len(self.app), size.slots * size.words)
+        wait = stages.clip - stages.recall
+        address = interleaved(write.word, (write.slot, size.slots))
+        m.d.comb += [
+            store.en.eq(delayed(m, "valid", write.valid, wait, reset=True)),
+            store.addr.eq(delayed(m, "address", address, wait)),
+            store.data.eq(self.updated),
+            load.addr.eq(interleaved(read.word, (read.slot, size.slots))),
+            self.channel.context.eq(read.context),
+            self.channel.word.eq(read.word),
+        ]
+        channel = delayed(m, "channel", self.channel.data)
+        m.d.comb += self.app.eq(
+            Mux(
+                delayed(m, "fresh", read.fresh_word, SHIFT),
+                sign_extended(channel, decoder.channel_bits, decoder.app_bits),
+                delayed(m, "stored", load.data),
+            )
+        )

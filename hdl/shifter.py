@@ -1,0 +1,87 @@
+"""The circulant shifter."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from amaranth.hdl import Cat, Const, Module, Mux, Value
+from amaranth.lib.wiring import In, Out
+
+from .block import Block
+from .circuits import delayed, lookup, named
+from .dimensions import index_bits
+
+# A word moved by a constant number of values.
+Move = Callable[[Value, int], Value]
+
+
+class Shifter(Block):
+    """Rotates a word for any Z: value i of `o` is value `(i + shift) % Z` of `i`, two cycles later.
+
+    Z is `widths[code]`. The values of `o` from Z upwards are 0.
+    """
+
+    needs_reset = False
+
+    def __init__(self, widths: Sequence[int], bits: int) -> None:
+        self._widths, self._bits, self._lanes = widths, bits, max(widths)
+        super().__init__(
+            {
+                "i": In(self._lanes * bits),
+                "shift": In(index_bits(self._lanes)),
+                "code": In(index_bits(len(widths))),
+                "o": Out(self._lanes * bits),
+            }
+        )
+
+    def build(self, m: Module, platform: Any) -> None:
+        if len(set(self._widths)) == 1:
+            rotated = self._pipeline(m, "rotated", self.i, self.shift, self._rotate)
+        else:
+            rotated = self._within_width(m)
+        m.d.comb += self.o.eq(delayed(m, "o", rotated))
+
+    def _within_width(self, m: Module) -> Value:
+        """The values that move down, joined with those that wrap around to the top."""
+        masks = [(1 << width * self._bits) - 1 for width in self._widths]
+        used = named(m, "used", self.i & lookup(self.code, masks))
+        back = named(
+            m, "back", (lookup(self.code, self._widths) - self.shift)[: self._lanes.bit_length()]
+        )
+        down = self._pipeline(m, "down", used, self.shift, self._down)
+        up = self._pipeline(m, "up", self.i, back, self._up)
+        return (down | up) & lookup(delayed(m, "code", self.code), masks)
+
+    def _pipeline(self, m: Module, name: str, word: Value, amount: Value, move: Move) -> Value:
+        """The moves by the low bits of the amount, a register, and those by its high bits."""
+        steps = (len(amount) + 1) // 2
+        early = max(0, len(amount) - 2 * ((steps + 1) // 2))
+        if early:
+            word = barrel(m, f"{name}_low", word, amount[:early], move)
+        word, late = delayed(m, name, word), delayed(m, f"{name}_amount", amount[early:])
+        return barrel(m, f"{name}_high", word, late, lambda each, by: move(each, by << early))
+
+    def _rotate(self, word: Value, values: int) -> Value:
+        return word.rotate_right(values * self._bits)
+
+    def _down(self, word: Value, values: int) -> Value:
+        return word.shift_right(values * self._bits)
+
+    def _up(self, word: Value, values: int) -> Value:
+        return shifted_up(word, values * self._bits)
+
+
+def shifted_up(word: Value, bits: int) -> Value:
+    """The word moved up within its own width."""
+    return Cat(Const(0, min(bits, len(word))), word)[: len(word)]
+
+
+def barrel(m: Module, name: str, word: Value, amount: Value, move: Move) -> Value:
+    """The word moved by `amount`, in steps of four choices, each of which fills a 6-input LUT."""
+    place = len(amount) % 2
+    if place:
+        word = named(m, f"{name}_0", Mux(amount[0], move(word, 1), word))
+    for low in range(place, len(amount), 2):
+        a, b, c, d = (move(word, count << low) for count in range(4))
+        chosen = Mux(amount[low + 1], Mux(amount[low], d, c), Mux(amount[low], b, a))
+        word = named(m, f"{name}_{low}", chosen)
+    return word
