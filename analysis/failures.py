@@ -19,7 +19,7 @@ from lowfloor.model.design import Design
 from .trapping_set import TrappingSet
 
 # More wrong bits than this are not taken for a trapping set.
-LARGEST_SET = 40
+LARGEST_SET = 48
 _ITERATIONS_WATCHED = 32
 _ITERATIONS_TO_SETTLE = 3
 
@@ -39,8 +39,8 @@ class FailureKind(StrEnum):
 class Failure:
     """A frame that ended with `wrong_bits` errors.
 
-    `trapped` holds the variables that the decoder kept wrong for longest. It is empty if they were
-    too many in every iteration.
+    `trapped` holds the wrong bits on which the decoder settled or, if it never did, the tightest
+    set that it passed through. It is empty if they were too many in every iteration.
     """
 
     code: Code
@@ -169,10 +169,11 @@ def _judge(
         return _settled_kind(TrappingSet(code, final)), final
 
     visits = Counter(filter(None, history))
-    most = max(visits.values(), default=0)
-    longest = [pattern for pattern, count in visits.items() if count == most]
-    kind = FailureKind.OSCILLATION if most > 1 else FailureKind.NOT_CONVERGED
-    return kind, _tightest(code, longest)
+    recurring = [pattern for pattern, count in visits.items() if count > 1]
+    kind = FailureKind.OSCILLATION if recurring else FailureKind.NOT_CONVERGED
+    # Errors that travel round a set never show all of it at once.
+    tour = tuple(sorted(set().union(*history[len(history) // 2 :])))
+    return kind, _tightest(code, [*(recurring or visits), *[tour] * (0 < len(tour) <= LARGEST_SET)])
 
 
 def _settled_kind(wrong: TrappingSet) -> FailureKind:

@@ -52,7 +52,7 @@ def _walk(
     graph: tuple[Ints, ...], usable: NDArray[np.bool_], roots: Ints, rng: np.random.Generator
 ) -> tuple[Ints, Ints]:
     """The variables of each walk, and the number of unsatisfied checks after each step."""
-    check_starts, check_variables, variable_starts, variable_checks = graph
+    check_starts, _, variable_starts, _ = graph
     walks = np.zeros((len(roots), WALK_LENGTH), dtype=np.int32)
     unsatisfied = np.full((len(roots), WALK_LENGTH), len(check_starts), dtype=np.int32)
     # What adding each variable would do to the number of unsatisfied checks.

@@ -21,6 +21,10 @@ from lowfloor.model.code import Code
 from .biased_frames import BiasedFrames, Floats, Indices, Shifts
 from .mixture_density import SetTerms, Sums, add_set_terms, scatter_log_ratios
 from .set_table import SetTable
+from .trapping_set import TrappingSet
+
+# Lighter frames count as this heavy, so that the square of a weight cannot underflow.
+_LEAST_WEIGHT = 1e-100
 
 
 def scatter_rates(code: Code) -> Floats:
@@ -60,6 +64,13 @@ class Mixture:
         untouched = (1 - scatter_rates(code)) ** code.transmitted
         return float(1 / (self.shares[len(self.table) :] @ untouched))
 
+    def leading_sets(self, share: float) -> list[TrappingSet]:
+        """The sets drawn most often, which together have that part of all the sets' shares."""
+        shares = self.shares[: len(self.table)]
+        order = np.argsort(-shares, kind="stable")
+        count = np.searchsorted(shares[order].cumsum(), share * shares.sum()) + 1
+        return [self.table.sets[index] for index in order[:count]]
+
     def draw(self, count: int, rng: np.random.Generator) -> tuple[BiasedFrames, Floats]:
         """Whole families of frames, and for each frame the chance with which to weigh it.
 
@@ -93,7 +104,8 @@ class Mixture:
         peak = np.logaddexp.reduce(logs, axis=1)
         sums = Sums(peak, np.ones_like(peak), sets + levels, np.zeros_like(levels))
         add_set_terms(self._terms, noise, sums, rng)
-        return Weighing(np.exp(-sums.peak) / sums.total, sums.owner, sums.rotation)
+        weights = np.maximum(np.exp(-sums.peak) / sums.total, _LEAST_WEIGHT)
+        return Weighing(weights, sums.owner, sums.rotation)
 
     @property
     def _scatter_size(self) -> float:

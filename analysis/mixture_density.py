@@ -33,7 +33,7 @@ class SetTerms(NamedTuple):
 
 
 class Sums(NamedTuple):
-    """Each frame's sum of terms, as `exp(peak) * total`, and one term drawn in proportion to size."""
+    """Each frame's sum of terms, as `exp(peak) * total`, and one of them, drawn by its size."""
 
     peak: Doubles
     total: Doubles

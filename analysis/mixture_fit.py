@@ -1,4 +1,4 @@
-"""Fitting the mixture to a decoder's failures, in pilot rounds whose frames are then thrown away."""
+"""Fitting the mixture to a decoder's failures, in pilot rounds that do not count in the rate."""
 
 from collections.abc import Sequence
 from dataclasses import replace

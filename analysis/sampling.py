@@ -12,7 +12,7 @@ from lowfloor.model.errors import InputError
 from lowfloor.model.settings import AnalysisSettings
 from lowfloor.model.workers import LOCAL, Workers
 
-from .failures import Failure, FailureShares
+from .failures import Failure, FailureKind, FailureShares
 from .floor_sample import FloorSample, JointSample, weighted_interval
 from .mixture import Mixture
 from .sampler import Sampler, is_precise
@@ -124,7 +124,7 @@ def _rates_by_set(
     """A failure goes to its set, or to its core if only that one is known."""
     rates: defaultdict[TrappingSet, float] = defaultdict(float)
     for failure, share in failures:
-        if whole := failure.trapping_set:
+        if failure.kind != FailureKind.NOT_CONVERGED and (whole := failure.trapping_set):
             core = failure.core or whole
             rates[core if core in known and whole not in known else whole] += share * fer
     return dict(sorted(rates.items(), key=lambda item: -item[1]))

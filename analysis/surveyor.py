@@ -1,0 +1,125 @@
+"""The decoding and searching behind a survey."""
+
+import math
+import time
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from lowfloor.model.design import Design
+from lowfloor.model.workers import Workers
+
+from .failures import FailureShares
+from .floor_region import floor_point
+from .floor_sample import FloorSample
+from .sampler import MEASURING_SHARE, Sampler
+from .sampling import affordable_frames, joint_sample
+from .set_list import SetList
+from .set_search import find_sets
+from .trapping_set import TrappingSet
+
+# The efforts, in `sample_floor`'s units, of a look at one Eb/N0 and of the hunt for sets.
+_LOOK_EFFORT, _HUNT_EFFORT = 0.008, 0.05
+# Long codes get more, since a fit needs this many frames for each unit whatever they cost.
+_LEAST_FRAMES = 2_000_000
+_SEARCH_STEPS = 6_000_000
+# The range covers this share of the failures' cores, as far as the search can afford.
+_RANGE_SHARE = 0.8
+_SMALLEST_RANGE, _LARGEST_RANGE = (4, 2), (12, 12)
+# The estimate and the order search take time in proportion to the list.
+_MOST_EXACT, _MOST_DISCOVERED = 5000, 1000
+_DISCOVERED_SHARE = 0.99
+
+
+@dataclass
+class Surveyor:
+    """Surveys a design in natural order, until `deadline` on the monotonic clock.
+
+    `suspects` gathers the sets on which the decoder has failed, so each stage starts from the last.
+    """
+
+    design: Design
+    effort: float
+    rng: np.random.Generator
+    workers: Workers
+    deadline: float
+    suspects: list[TrappingSet] = field(default_factory=list)
+
+    def run(self, discover: bool) -> tuple[float, SetList, int, FailureShares]:
+        """The Eb/N0, the list, the number of its orbits that were discovered, and the failures."""
+        ebn0 = self.design.analysis.ebn0
+        first = floor_point(self.design, self._look, self.rng) if ebn0 is None else self._look(ebn0)
+        exact = self._search(first.failures)
+        if not discover:
+            return first.ebn0, exact, 0, self._look(first.ebn0, exact).failures
+        sets, failures = self._hunt(first.ebn0, exact)
+        return first.ebn0, sets, len(sets) - len(exact), failures
+
+    def _look(self, ebn0: float, sets: SetList | None = None) -> FloorSample:
+        if sets is None:
+            sets = SetList(self.design.code, (), max_a=0, max_b=0, exact_to_a=0)
+        sampler = self._sampler((self.design,), ebn0, time_share=0.15)
+        frames = self._frames(sampler, _LOOK_EFFORT)
+        mixture, spent = sampler.fit([*sets.sets, *self.suspects], frames, None)
+        tally = sampler.run(mixture, (frames - spent) / 2, f"looking at {ebn0:g} dB")
+        [sample] = joint_sample(sampler.designs, sets, mixture, tally).samples
+        self.suspects = [*sample.set_fer, *mixture.leading_sets(_DISCOVERED_SHARE)]
+        return sample
+
+    def _search(self, failures: FailureShares) -> SetList:
+        """The exact list of the range given, or of one that suits the failures and the budget."""
+        code, given = self.design.code, self.design.analysis
+        fitting_a, fitting_b = _fitting_range(failures)
+        max_b = fitting_b if given.max_b is None else given.max_b
+        left = self.deadline - time.monotonic()
+        seconds = max(left, 0) if math.isfinite(left) else None
+        if given.max_a:
+            return find_sets(code, given.max_a, max_b, seconds=seconds, workers=self.workers)
+        steps = round(self.effort * _SEARCH_STEPS)
+        sets = find_sets(code, fitting_a, max_b, steps=steps, seconds=seconds, workers=self.workers)
+        self.suspects += sets.sets
+        too_many_at = sets.sets[_MOST_EXACT].a if len(sets) > _MOST_EXACT else fitting_a + 1
+        return sets.within(max(min(sets.exact_to_a, too_many_at - 1), 2), max_b)
+
+    def _hunt(self, ebn0: float, exact: SetList) -> tuple[SetList, FailureShares]:
+        """Add the sets that trap any of three orders, and try the list on fresh failures."""
+        natural = self.design.order
+        orders = dict.fromkeys([natural, natural[::-1], tuple(self.rng.permutation(natural))])
+        designs = tuple(self.design.changed(order=order) for order in orders)
+        sampler = self._sampler(designs, ebn0, time_share=0.8)
+        frames = self._frames(sampler, _HUNT_EFFORT)
+        mixture, spent = sampler.fit([*exact.sets, *self.suspects], frames, None)
+        tally = sampler.run(mixture, MEASURING_SHARE * frames / 2, "finding sets", witnesses=1500)
+        samples = joint_sample(designs, exact, mixture, tally).samples
+        found = [each for sample in samples for each in sample.set_fer]
+        # A few failures cannot name every orbit, so others of their classes come from the mixture.
+        classes = {(each.a, each.b) for each in found}
+        leading = mixture.leading_sets(_DISCOVERED_SHARE)
+        found += [each for each in leading if (each.a, each.b) in classes]
+        known = set(exact.sets)
+        new = [each for each in dict.fromkeys(found) if each not in known]
+        sets = exact.with_sets(new[:_MOST_DISCOVERED])
+
+        checker = self._sampler((self.design,), ebn0, time_share=1)
+        tally = checker.run(mixture, frames / 2, "classifying failures", witnesses=500)
+        return sets, joint_sample(checker.designs, sets, mixture, tally).samples[0].failures
+
+    def _sampler(self, designs: tuple[Design, ...], ebn0: float, time_share: float) -> Sampler:
+        now = time.monotonic()
+        deadline = now + time_share * (self.deadline - now)
+        return Sampler(designs, ebn0, self.rng, self.workers, deadline)
+
+    def _frames(self, sampler: Sampler, effort: float) -> int:
+        effort *= self.effort
+        least = math.ceil(effort * _LEAST_FRAMES / len(sampler.designs))
+        return max(affordable_frames(sampler.designs, effort), least)
+
+
+def _fitting_range(failures: FailureShares) -> tuple[int, int]:
+    """The a and the b that most of the failures' cores stay within."""
+    if not failures.classes:
+        return _SMALLEST_RANGE
+    sizes, shares = list(failures.classes), list(failures.classes.values())
+    covering = np.quantile(sizes, _RANGE_SHARE, axis=0, weights=shares, method="inverted_cdf")
+    max_a, max_b = np.clip(covering, _SMALLEST_RANGE, _LARGEST_RANGE)
+    return int(max_a), int(max_b)

@@ -1,0 +1,161 @@
+"""`lowfloor floor`."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import click
+
+from lowfloor.analysis.estimate import estimate_floor
+from lowfloor.analysis.floor_sample import FloorSample
+from lowfloor.analysis.sampling import check_limits, sample_floor
+from lowfloor.analysis.surveying import Survey, survey
+from lowfloor.model.design import Design
+from lowfloor.model.workers import Workers
+
+from ..options import design_argument, json_option, seed_option, workers_options
+from ..output import note, note_unsearched_order, order_text, print_fields, print_json, print_table
+
+_GROUPS_SHOWN = 10
+_POSITIVE = click.FloatRange(0, min_open=True)
+
+
+@click.command("floor")
+@design_argument()
+@click.option(
+    "--method",
+    type=click.Choice(["estimate", "sample"], case_sensitive=False),
+    help="The trapping-set model, or importance sampling on the decoder.  "
+    "[default: estimate, unless the design is outside the model]",
+)
+@click.option(
+    "--discover/--no-discover",
+    default=None,
+    help="Add the sets on which the decoder fails to the exact list.  "
+    "[default: unless --max-a and --max-b are both given]",
+)
+@click.option(
+    "--precision",
+    type=_POSITIVE,
+    default=0.2,
+    show_default=True,
+    help="Sample until the 95% interval lies within this share of the rate.",
+)
+@click.option(
+    "--max-frames",
+    type=click.IntRange(1),
+    help="Most frames to sample.  [default: about 200 core-seconds' worth]",
+)
+@click.option(
+    "--time",
+    "seconds",
+    type=_POSITIVE,
+    help="Seconds after which the search for sets stops, and again the sampling.",
+)
+@seed_option
+@workers_options
+@json_option
+def command(
+    design: Design,
+    method: str | None,
+    discover: bool | None,
+    precision: float,
+    max_frames: int | None,
+    seconds: float | None,
+    seed: int,
+    workers: Workers,
+    as_json: bool,
+) -> None:
+    """Estimate or sample the error floor of DESIGN in its layer order."""
+    check_limits(precision=precision, time=seconds)
+    note_unsearched_order(design)
+    surveyed = survey(design, discover=discover, seconds=seconds, seed=seed, workers=workers)
+    _note_all(surveyed.notes)
+
+    if method != "sample":
+        estimate = estimate_floor(design, surveyed.sets, surveyed.ebn0)
+        _note_all(estimate.caveats)
+        if method or not estimate.outside_model:
+            _print_floor(surveyed, "estimate", estimate.fields(), as_json)
+            return
+        note("the design is outside the estimator's model, so its floor is sampled instead")
+
+    sample = sample_floor(
+        design,
+        surveyed.sets,
+        surveyed.ebn0,
+        precision=precision,
+        max_frames=max_frames,
+        seconds=seconds,
+        seed=seed,
+        workers=workers,
+    )
+    _note_all(warning for warning in sample.warnings if warning not in surveyed.notes)
+    if sample.is_trusted and sample.fer_high > (1 + precision) * sample.fer:
+        note("the precision was not reached; --max-frames allows a longer run")
+    fields = sample.fields() | {"groups": _sampled_groups(surveyed, sample), "seed": seed}
+    _print_floor(surveyed, "sample", fields, as_json)
+
+
+def _note_all(remarks: Iterable[str]) -> None:
+    for remark in remarks:
+        note(remark)
+
+
+def _sampled_groups(surveyed: Survey, sample: FloorSample) -> list[dict[str, Any]]:
+    """The sets that trapped the decoder, with their sampled rates and the model's eigenvalues."""
+    trapping = replace(surveyed.sets, sets=tuple(sample.set_fer))
+    modelled = estimate_floor(surveyed.design, trapping, surveyed.ebn0, model="linear").groups
+    eigenvalues = {group.trapping_set: group.eigenvalue for group in modelled}
+    return [
+        {
+            "a": each.a,
+            "b": each.b,
+            "count": each.count,
+            "eigenvalue": eigenvalues.get(each),
+            "fer": fer,
+            "variables": each.variables,
+        }
+        for each, fer in sample.set_fer.items()
+    ]
+
+
+def _print_floor(surveyed: Survey, method: str, fields: dict[str, Any], as_json: bool) -> None:
+    design = surveyed.design
+    if as_json:
+        print_json(surveyed.fields() | {"method": method, "order": design.order} | fields)
+        return
+    decoder = design.decoder
+    lines = {
+        "code": design.code.name,
+        "decoder": f"{decoder.arithmetic} {decoder.rule}, {decoder.schedule}",
+        **({"order": order_text(design.order)} if decoder.schedule == "layered" else {}),
+        "Eb/N0": f"{surveyed.ebn0:g} dB",
+    }
+    if method == "sample":
+        lines |= _sample_lines(fields)
+    else:
+        lines["estimated FER"] = f"{fields['fer']:.2e}"
+    print_fields(lines)
+    if groups := fields["groups"]:
+        click.echo(f"\nThe most harmful of {len(groups)} groups:")
+        print_table(["a", "b", "count", "eigenvalue", "FER"], map(_row, groups[:_GROUPS_SHOWN]))
+
+
+def _sample_lines(fields: dict[str, Any]) -> dict[str, str]:
+    failures = fields["failures"]
+    lines = {
+        "sampled FER": "{fer:.2e} (95% interval {fer_low:.2e} to {fer_high:.2e})".format(**fields),
+        "frames": "{frames:,}, of which {hits:,} failed".format(**fields),
+        "effective sample size": f"{fields['effective_size']:.0f}",
+    }
+    if failures["classified"]:
+        kinds = sorted(failures["kinds"].items(), key=lambda item: -item[1])
+        lines["failures"] = ", ".join(f"{kind} {part:.0%}" for kind, part in kinds if part >= 0.005)
+        lines["explained by the list"] = f"{failures['explained']:.0%}"
+    return lines
+
+
+def _row(group: dict[str, Any]) -> list[object]:
+    eigenvalue = "-" if group["eigenvalue"] is None else f"{group['eigenvalue']:.3f}"
+    return [group["a"], group["b"], group["count"], eigenvalue, f"{group['fer']:.2e}"]
