@@ -89,8 +89,8 @@ def order_screen(
     """The screen for a design in natural order, given its estimate, in which some set fails."""
     failing = dict.fromkeys(group.trapping_set for group in natural.groups if group.fer > 0)
     screen = _screen_of(design, natural, list(failing)[:CANDIDATE_SETS], workers)
-    trials = [design.order, *(rng.permutation(design.order) for _ in range(TRIAL_ORDERS))]
-    rates = screen.set_rates(trials)
+    drawn = rng.permuted(np.tile(design.order, (TRIAL_ORDERS, 1)), axis=1)
+    rates = screen.set_rates(np.vstack([design.order, drawn]))
     shares = (rates / rates.sum(axis=1, keepdims=True)).max(axis=0)
     leading = np.argsort(-shares, kind="stable")[:LEADING_SETS]
     kept = leading[shares[leading] >= LEAST_SHARE]

@@ -62,7 +62,7 @@ def _min_sum_gains(lattice: Lattice, inputs: Reals, heard: Indices, size: float)
     # For each k: the chance of a right input of size k or more, less that of a wrong one.
     reaching = (inputs[:, :certain:-1] - inputs[:, :certain]).cumsum(axis=1)[:, ::-1]
     rises = np.diff(lattice.message_sizes[: size + 1])
-    return sum(rise * _product(reaching[:, k], heard) for k, rise in enumerate(rises)) / size
+    return np.stack([_product(reaching[:, k], heard) for k in range(size)], axis=-1) @ rises / size
 
 
 def _product(factors: Reals, heard: Indices) -> Reals:

@@ -43,9 +43,12 @@ class Timing(NamedTuple):
 def running_order(edges: Indices, passes: Indices) -> tuple[Indices, Indices]:
     """A set's edges in the order of their passes, and where each pass starts in that order."""
     ordered, starts = np.empty(len(edges), np.int64), np.empty(len(edges) + 1, np.int64)
+    turns = np.empty(len(edges), np.int64)
     for edge in range(len(edges)):
-        place, when = edge, passes[edges[edge, CIRCULANT]]
-        while place and passes[edges[ordered[place - 1], CIRCULANT]] > when:
+        # Within a pass messages are applied by circulant, which matters when the APP clips.
+        turns[edge] = passes[edges[edge, CIRCULANT]] * len(passes) + edges[edge, CIRCULANT]
+        place = edge
+        while place and turns[ordered[place - 1]] > turns[edge]:
             ordered[place] = ordered[place - 1]
             place -= 1
         ordered[place] = edge

@@ -1,0 +1,35 @@
+import pytest
+
+from lowfloor.hdl import cycles_per_iteration
+from lowfloor.model import load_design
+
+IRREGULAR = "search", "irregular-640", "--ebn0", 6, "--max-a", 5, "--max-b", 5, "--time", 2
+
+
+def test_ranks_the_orders_within_a_limit_on_cycles(lowfloor):
+    natural = cycles_per_iteration(load_design("irregular-640"))
+    found = lowfloor(*IRREGULAR, "--max-cycles", natural, "--seed", 5, "--json").json
+    assert sorted(found["order"]) == sorted(found["worst_order"]) == list(range(7))
+    assert 0 < found["fer"] <= found["natural_fer"] <= found["worst_fer"]
+    chosen = load_design("irregular-640", order=found["order"])
+    assert found["cycles"] == cycles_per_iteration(chosen) <= natural
+    assert (found["seed"], found["seconds"], found["ebn0"]) == (5, 2, 6)
+
+
+def test_prints_estimates_and_warns_outside_the_model(lowfloor):
+    outcome = lowfloor(*IRREGULAR, "--app-limit", 39)
+    assert outcome.status == 0
+    assert "estimated FER" in outcome.out
+    assert "0,1,2,3,4,5,6" in outcome.out
+    assert "--method sample" in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        (["--max-cycles", 10], "no order with at most 10 cycles"),
+        (["--max-cycles", 100, "--arithmetic", "float"], "can be built"),
+    ],
+)
+def test_refuses_a_limit_on_cycles_that_cannot_hold(lowfloor, flags, cause):
+    assert cause in lowfloor("search", "tanner-155", *flags).refusal
