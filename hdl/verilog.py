@@ -16,6 +16,7 @@ from .tidy import tidied
 from .timing import cycles_per_iteration
 
 _WAIVERS = {
+    "CASEOVERLAP": "each casez decodes a selector of which at most one bit is ever set",
     "DECLFILENAME": "all modules of the core share this file",
     "PROCASSINIT": "registers have a power-up value, as on an FPGA, whether or not they are reset",
     "UNUSEDSIGNAL": "a block ignores some fields of its ports, and some top bits of its sums",
