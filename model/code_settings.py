@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from .catalog import NR_CORE_LAYERS, named_code
 from .code import MAX_BITS, Code
-from .errors import InputError
+from .errors import InputError, warn
 from .formats.arrays import code_of_array
 from .formats.matrix import read_matrix
 from .formats.text import blamed_on, read_bytes
@@ -74,8 +74,9 @@ def build_code(settings: CodeSettings, given: Any = None) -> Code:
         changes["name"] = settings.label
     code = replace(code, **changes) if changes else code
     if code.checks > code.n:
-        # Such a matrix is nearly always transposed, and finding k says so.
-        _ = code.k
+        doubt = f"{code.name} has more checks than bits, so it may need transpose"
+        with blamed_on(doubt):
+            warn(f"{doubt}; as it is, k = {code.k}")
     return _with_fillers(code, settings.fillers) if settings.fillers else code
 
 

@@ -21,6 +21,7 @@ Source = str | os.PathLike[str] | Code | Design | ArrayLike | None
 
 FILE_SECTIONS: dict[str, type] = {"code": CodeSettings, **SECTIONS}
 _KEYS = {name: [entry.name for entry in fields(kind)] for name, kind in FILE_SECTIONS.items()}
+_SAVED = "design.toml"
 
 
 @dataclass
@@ -85,8 +86,8 @@ def _draft(source: Source) -> _Draft:
     # Names come first, since an output folder is often named after its code.
     if isinstance(source, str) and (is_code_name(source) or not _looks_like_path(source)):
         return _Draft(given=named_code(source))
-    if (path / "design.toml").exists():
-        path /= "design.toml"
+    if (path / _SAVED).exists():
+        path /= _SAVED
     data = read_bytes(path)
     if not looks_like_design(path.name, data):
         return _Draft({"code": {"file": str(path)}}, data)
@@ -95,7 +96,7 @@ def _draft(source: Source) -> _Draft:
 
 
 def _looks_like_path(text: str) -> bool:
-    return "." in text or os.sep in text or text in os.listdir()  # noqa: PTH208
+    return "." in text or os.sep in text or Path(text).is_file() or Path(text, _SAVED).exists()
 
 
 def _file_draft(path: Path, data: bytes) -> _Draft:
@@ -103,7 +104,7 @@ def _file_draft(path: Path, data: bytes) -> _Draft:
     extras = tables.pop(EXTRA_CODE)
     for table in [tables["code"], *extras]:
         if isinstance(table.get("file"), str):
-            table["file"] = str(path.parent / os.path.expanduser(table["file"]))  # noqa: PTH111
+            table["file"] = str(path.parent / table["file"])
     extra_codes = []
     for number, table in enumerate(extras, 1):
         with blamed_on(f"[[{EXTRA_CODE}]] number {number}"):

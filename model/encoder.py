@@ -30,10 +30,7 @@ class Encoder:
         self.message_positions = np.setdiff1d(bits, list(solution.parity))
         self.message_positions.flags.writeable = False
         if not len(self.message_positions):
-            raise InputError(
-                f"{code.name} has no message bits: its {code.checks} checks fix all {code.n} bits"
-                + ("; does the matrix need transpose?" if code.checks > code.n else "")
-            )
+            raise InputError(f"there are no message bits, since the checks fix all {code.n} bits")
 
         targets, sources = zip(*_steps(code, checks, solution), strict=True)
         arrays = [np.asarray(each, dtype=np.int32) for each in sources]

@@ -18,6 +18,7 @@ from ..reference import CERTAIN
 from ..settings import width_limit
 from .batches import RAW_TYPES, Frames, read_frames
 from .text import blamed_on
+from .text_frames import split_bits, split_numbers
 
 STANDARD_INPUT = "-"
 LLR_FORMATS = ("auto", *RAW_TYPES)
@@ -53,13 +54,14 @@ def read_llrs(
     total = clipped = 0
     only_bits = True
     with _opened(path) as stream:
-        for frames in read_frames(stream, widths, raw):
+        for frames in read_frames(stream, widths, split_numbers, raw):
             llrs = _channel_values(frames, code, integers)
             sent = llrs[:, code.sent]
             total += sent.size
             clipped += int((np.abs(sent) >= limit).sum())
             only_bits &= bool(_are_bits(sent).all())
-            yield -llrs if negate else llrs
+            # Subtracting keeps the 0 of a punctured bit from becoming -0.0.
+            yield 0 - llrs if negate else llrs
     if only_bits:
         warn("the input is all 0 and 1, like bits; decode takes LLRs, above 0 for a 0 bit")
     elif decoder.is_fixed and 2 * clipped > total:
@@ -78,7 +80,7 @@ def read_messages(path: File, code: Code) -> Iterator[NDArray[np.uint8]]:
     """Batches `(frames, k)` of bits from a text or `.npy` file, or `-` for standard input."""
     widths = [code.k]
     with _opened(path) as stream:
-        for frames in read_frames(stream, widths, None):
+        for frames in read_frames(stream, widths, split_bits):
             frames.refuse(~_are_bits(frames.values), "a message holds only 0 and 1")
             yield frames.values.astype(np.uint8)
 

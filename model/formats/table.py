@@ -67,7 +67,8 @@ def _is_title(text: str) -> bool:
     others = [cell for cell in cells if not _NUMERIC.fullmatch(cell)]
     if not any(map(_LETTER.search, others)):
         return bool(_RULE.fullmatch(text))
-    return 3 * len(others) > len(cells)
+    damaged_bits = len(cells) == 1 and 4 * sum(map(cells[0].count, "01")) >= 3 * len(cells[0])
+    return 3 * len(others) > len(cells) and not damaged_bits
 
 
 def _bracketed(lines: list[Line]) -> list[Line]:

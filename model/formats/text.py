@@ -83,8 +83,8 @@ def read_bytes(path: Path) -> bytes:
             while not too_large and (piece := file.read(piece_size)):
                 pieces.append(piece)
                 too_large = len(pieces) * piece_size > MAX_FILE_BYTES
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: {getattr(error, 'strerror', error)}") from None
     if too_large:
         raise InputError(f"{path}: the file is larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
     return b"".join(pieces)

@@ -63,6 +63,10 @@ def test_raw_files_and_the_opposite_sign(read):
     assert read(raw, format="int8", transmitted=True, negate=True) == [[128, 0, -3, 0, -5]]
 
 
+def test_a_value_of_digits_0_and_1_is_still_a_number(read):
+    assert read("101\n0\n10\n1\n-1") == [[101, 0, 10, 1, -1]]
+
+
 def test_infinities_become_finite(read):
     assert read("inf 0 -INF 2 3", quantized=True) == [[32767, 0, -32767, 2, 3]]
     assert np.isfinite(read("-inf 0 1e999 2 3")).all()
@@ -119,6 +123,12 @@ def test_forms_of_messages(tmp_path, data):
     (tmp_path / "m").write_bytes(data)
     [messages] = read_messages(tmp_path / "m", DESIGN.code)
     assert messages.tolist() == [[1, 0, 1], [0, 1, 1]]
+
+
+def test_a_first_message_with_a_slip_is_no_title(tmp_path):
+    (tmp_path / "m").write_text("0110O" + "1" * 59 + "\n" + "1" * 64)
+    with pytest.raises(InputError, match=r"line 1: .* is not a number"):
+        list(read_messages(tmp_path / "m", load_design("tanner-155").code))
 
 
 @pytest.mark.parametrize("write", [npy, lambda llrs: frames_text(llrs).encode()])

@@ -133,6 +133,8 @@ def test_the_opposite_shift_direction_and_the_transpose():
     assert load_code(CODE.matrix.T, transpose=True) == CODE
     with pytest.raises(InputError, match="need transpose"):
         load_code(np.transpose(FULL))
+    with pytest.warns(InputWarning, match="need transpose; as it is, k = 2"):
+        load_code(named_code("tanner-155").matrix.T)
 
 
 @pytest.mark.parametrize(
@@ -159,7 +161,7 @@ def test_files_of_numpy_scipy_and_matlab(data, z):
 def test_one_of_several_matrices_must_be_named():
     data = saved(scipy.io.savemat, {"a": BASE, "b": FULL})
     assert read_matrix("h", data, 7, "a") == CODE
-    with pytest.raises(InputError, match="--variable.*'a', 'b'"):
+    with pytest.raises(InputError, match=r"--variable.*'a', 'b'"):
         read_matrix("h", data, 7)
 
 
