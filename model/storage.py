@@ -2,8 +2,8 @@
 
 import os
 import secrets
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
@@ -29,6 +29,15 @@ def write_text(path: Path, text: str) -> None:
     """Write UTF-8 text atomically."""
     with atomic_file(path) as file:
         file.write(text.encode())
+
+
+def write_texts(folder: Path, texts: Mapping[str, str]) -> None:
+    """Write several files, of which none takes its place before all are complete."""
+    with ExitStack() as files:
+        for name, text in texts.items():
+            file = files.enter_context(atomic_file(folder / name))
+            file.write(text.encode())
+            file.flush()
 
 
 def cache_folder() -> Path:

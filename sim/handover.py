@@ -8,7 +8,7 @@ from lowfloor.hdl import check_buildable, verilog_text
 from lowfloor.hdl.ports import PortLayout
 from lowfloor.model.design import Design
 from lowfloor.model.errors import InputError
-from lowfloor.model.storage import write_text
+from lowfloor.model.storage import write_texts
 
 from . import stimulus, testbench
 from .catalogue import scenario_kinds
@@ -31,31 +31,40 @@ def write_handover(
     Nothing in the folder needs lowfloor. Other files there stay, and a file of a common name, such
     as `Makefile`, is replaced only if lowfloor wrote it. `trapped` is as in `cosimulate`.
     """
+    folder = Path(folder)
     check_buildable(design)
-    folder, top = Path(folder), design.hardware.top
-    package = _testbench_package()
-    for name in ["Makefile", "datasheet.md", VECTOR_FILE, INPUT_FILE, OUTPUT_FILE, *package]:
-        _refuse_foreign_file(folder / name)
+    check_handover_folder(folder)
+    texts = handover_texts(design, seed, trapped)
+    write_texts(folder, texts)
+    return [folder / name for name in texts]
 
+
+def check_handover_folder(folder: Path) -> None:
+    """Refuse a folder in which the hand-over would replace a file of the user's."""
+    names = ["Makefile", "datasheet.md", VECTOR_FILE, INPUT_FILE, OUTPUT_FILE]
+    for name in [*names, *_testbench_package()]:
+        refuse_foreign_file(folder / name)
+
+
+def handover_texts(design: Design, seed: int, trapped: stimulus.Sets) -> dict[str, str]:
+    """Each file of the hand-over, by its path within the folder."""
+    top = design.hardware.top
     layout, planner = PortLayout(design), Planner(design, seed)
     one_round = sum(kind.share for kind in scenario_kinds(layout, trapped))
     vectors = planner.vectors(planner.regression(one_round + 2 * len(design.extra_codes), trapped))
     clock = {"top": top, "clock_mhz": DEFAULT_CLOCK_MHZ}
-    texts = {
+    return {
         f"{top}.v": verilog_text(design),
         "datasheet.md": datasheet_text(design),
         **verilog_bench_files(layout, vectors),
         VECTOR_FILE: vectors.text(),
-        **package,
+        **_testbench_package(),
         "Makefile": render("Makefile", top=top, vectors=VECTOR_FILE),
         f"{top}.core": render("fusesoc.core", top=top, hex_files=[INPUT_FILE, OUTPUT_FILE]),
         f"{top}.sdc": render("clock.sdc", **clock),
         f"{top}.xdc": render("clock.sdc", **clock),
         f"{top}.lpf": render("clock.lpf", **clock),
     }
-    for name, text in texts.items():
-        write_text(folder / name, text)
-    return [folder / name for name in texts]
 
 
 def _testbench_package() -> dict[str, str]:
@@ -67,7 +76,8 @@ def _testbench_package() -> dict[str, str]:
     }
 
 
-def _refuse_foreign_file(path: Path) -> None:
+def refuse_foreign_file(path: Path) -> None:
+    """Refuse to replace a file unless its first line says that lowfloor wrote it."""
     if path.exists():
         with path.open("rb") as file:
             if not SIGNATURE.search(file.readline(1000)):
