@@ -26,6 +26,23 @@ seed_option = click.option(
     show_default=True,
     help="Seed of all random draws.",
 )
+effort_option = click.option(
+    "--effort",
+    type=click.FloatRange(0, min_open=True),
+    default=1.0,
+    show_default=True,
+    help="Factor on the work of searching and sampling.",
+)
+max_cycles_option = click.option(
+    "--max-cycles", type=click.IntRange(1), help="Most clock cycles for one iteration of the core."
+)
+synth_option = click.option(
+    "--synth",
+    type=click.Choice(["ecp5", "xc7"], case_sensitive=False),
+    is_flag=False,
+    flag_value="ecp5",
+    help="Synthesise too, and give the figures. Alone it means ecp5.",
+)
 
 
 def design_argument(*, without: Collection[str] = ()) -> Callable[[Command], Command]:

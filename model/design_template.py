@@ -1,6 +1,7 @@
 """A design file for people to edit, with every key and what it means."""
 
 import os
+from collections.abc import Collection
 from dataclasses import Field, fields
 from pathlib import Path
 from textwrap import wrap
@@ -30,17 +31,17 @@ def template_text(source: Source, folder: Path, **keys: Any) -> str:
         if name == "code":
             chosen = _file_keys(source, folder, keys) or document[name]
         else:
-            values = vars(getattr(design, name))
-            chosen = {
-                entry.name: values[entry.name]
-                for entry in fields(section)
-                if values[entry.name] != entry.default and entry.name in document[name]
-            }
+            chosen = _changed_keys(getattr(design, name), document[name])
         texts = [_key_text(section, entry, chosen) for entry in fields(section)]
         parts.append(f"[{name}]\n" + "\n".join(texts))
     for extra, (_, order) in zip(document.get(EXTRA_CODE, []), design.extra_codes, strict=True):
         parts.append(f"[[{EXTRA_CODE}]]\n" + toml_text(extra | {"order": order}))
     return "\n".join(parts)
+
+
+def _changed_keys(settings: Any, used: Collection[str]) -> Table:
+    defaults = vars(type(settings)())
+    return {k: value for k, value in vars(settings).items() if k in used and value != defaults[k]}
 
 
 def _file_keys(source: Source, folder: Path, keys: Table) -> Table | None:

@@ -13,9 +13,9 @@ _ANY_SEPARATOR = re.compile(r"[\s,;|&\[\]{}]+")
 _NUMERIC = re.compile(r"[-+\d.]+(e[-+]?\d+)?|[-+]?(inf|infinity|nan)", re.IGNORECASE)
 _FEWEST_COLUMN_NUMBERS = 8
 _LETTER = re.compile(r"[^\W\d]")
-_ASSIGNMENT = re.compile(r"^.*[=(]\s*(?=[\[{][^A-Za-z]*$)")
-_RULE = re.compile(r"\s*(\\hline|[-=+|:\s]*[-=]{3}[-=+|:\s]*)")
+_ASSIGNMENT = re.compile(r"^.{0,200}?[=(]\s*(?=[\[{]\s*($|[-+.\d\[{]))")
 _SPACED_PLUS = re.compile(r"(?<=\d) +\+ +(?=\d)")
+_STATEMENT_END = re.compile(r"(\s*,\s*dtype\s*=\s*[\w.]+)?\s*\)[\s;]*")
 _OPENING = re.compile(r"[\[{]")
 _CLOSING = re.compile(r"[\]}]")
 
@@ -51,14 +51,19 @@ def table_rows(lines: Iterable[Line]) -> list[Row]:
     kept = [
         Line(number, _SPACED_PLUS.sub("+", text.replace(r"\hline", "").replace("\\\\", "")))
         for number, text in lines
-        if not _RULE.fullmatch(text)
+        if not _is_rule(text)
     ]
     if kept and _OPENING.match(kept[0].text.lstrip()):
-        return [Row(number, words(text)) for number, text in _bracketed(kept) if words(text)]
+        return [Row(number, words(text)) for number, text in _bracketed(kept)]
     pieces = (piece for line in kept for piece in line.text.split(";"))
     if any(len(words(piece)) > 1 for piece in pieces):
         kept = _cut_at_semicolons(kept)
     return _cells(kept)
+
+
+def _is_rule(text: str) -> bool:
+    drawn = not text.strip("-=+|: \t") and ("---" in text or "===" in text)
+    return drawn or text.strip() == r"\hline"
 
 
 def _is_title(text: str) -> bool:
@@ -66,7 +71,7 @@ def _is_title(text: str) -> bool:
     cells = words(text)
     others = [cell for cell in cells if not _NUMERIC.fullmatch(cell)]
     if not any(map(_LETTER.search, others)):
-        return bool(_RULE.fullmatch(text))
+        return _is_rule(text)
     damaged_bits = len(cells) == 1 and 4 * sum(map(cells[0].count, "01")) >= 3 * len(cells[0])
     return 3 * len(others) > len(cells) and not damaged_bits
 
@@ -86,8 +91,8 @@ def _bracketed(lines: list[Line]) -> list[Line]:
         start = rows[-1].number if words(rows[-1].text) else number
         rows[-1] = Line(start, rows[-1].text + first)
         rows += [Line(number, other) for other in others]
-    # What follows the last bracket is the rest of a statement, such as `, dtype=int)`.
-    return [row for row in rows if ")" not in row.text]
+    # The last bracket may be followed by the rest of a statement, such as `, dtype=int)`.
+    return [row for row in rows if words(row.text) and not _STATEMENT_END.fullmatch(row.text)]
 
 
 def _cut_at_semicolons(lines: list[Line]) -> list[Line]:

@@ -70,6 +70,7 @@ def matrix_market(matrix, **keywords):
         str(BASE),
         str(BASE.tolist()),
         repr(BASE.astype(np.int8)),
+        f"base = np.array({BASE.tolist()}, dtype=np.int16)",
         "const int h[3][5] = {\n{3,-1,0,5,-1}, // first\n{-1,2,6,-1,0},\n{1,4,-1,0,-1}\n};",
         "\\hline\n" + PLAIN.replace(" ", " & ").replace("\n", " \\\\ \\hline\n"),
         "| a | b | c | d | e |\n|---|---|---|---|---|\n"
@@ -213,6 +214,7 @@ def test_a_row_of_column_numbers_gets_a_warning():
         (PLAIN.replace("6", "2.5"), 7, ", line 2: '2.5' is not a shift"),
         (PLAIN.replace("6", "1+8"), 7, ", line 2: '1\\+8' adds a circulant to itself"),
         (PLAIN + "- - - - -", 7, ", line 4: the row has only zero blocks"),
+        ("[1 2 3\n4 (5) 6]", 7, r", line 2: '\(5\)' is not a shift"),
         (str(BASE)[:-1], 7, ", line 3: the brackets do not match"),
         ("1 0 1 0\n0 1 1 1", 2, ": this 2 x 4 matrix of 0 and 1 is not made of 2 x 2 circulants"),
         (ALIST[:-8], None, ", line 10: the file ends before the list of row 2"),
