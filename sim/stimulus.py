@@ -22,6 +22,7 @@ HOPELESS = -3.0
 FLOOR_REGION = 4.5
 CANDIDATES_PER_FRAME = 16
 EXTREME_SHARE = 0.01
+WRONG_SHARES = (0.002, 0.01, 0.03, 0.1, 0.3)
 
 
 def noisy(design: Design, count: int, rng: np.random.Generator) -> Channel:
@@ -73,11 +74,14 @@ def trapped(design: Design, count: int, rng: np.random.Generator, sets: Sets) ->
 
 
 def full_scale(design: Design, count: int, rng: np.random.Generator) -> Channel:
-    """Every value at the channel limit, with none to half of the signs wrong."""
-    wrong_share = np.resize([0.01, 0.5, 0.0, 0.05], (count, 1))
-    symbols = _symbols(design, count, rng)
+    """Every value at the channel limit, with those frames first that run long on clipped APPs."""
+    symbols = _symbols(design, count * CANDIDATES_PER_FRAME, rng)
+    wrong_share = rng.choice(WRONG_SHARES, (len(symbols), 1))
     signs = np.where(rng.random(symbols.shape) < wrong_share, -symbols, symbols)
-    return (signs * design.decoder.channel_max).astype(np.int16)
+    candidates = (signs * design.decoder.channel_max).astype(np.int16)
+    decoded = decode(design, candidates, quantized=True)
+    clipped = (np.abs(decoded.app) == design.decoder.app_max).sum(axis=1)
+    return candidates[np.argsort(-(decoded.iterations - 1) * clipped, kind="stable")[:count]]
 
 
 def beyond_limit(design: Design, count: int, rng: np.random.Generator) -> Channel:

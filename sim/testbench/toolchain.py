@@ -45,7 +45,7 @@ def run(
 def first_error(output: str) -> str:
     """The line of a program's output that best tells why it failed."""
     lines = output.strip().splitlines() or ["it printed nothing"]
-    return next((line for line in lines if "error" in line.lower()), lines[-1]).strip()
+    return next((line for line in lines if re.search("(?i)error|fatal", line)), lines[-1]).strip()
 
 
 def compiler() -> list[str]:
@@ -77,7 +77,7 @@ def verilator_home() -> tuple[Path, Path]:
 def run_verilator(arguments: Command, folder: Path | None = None) -> str:
     """What Verilator prints for these arguments."""
     program, root = verilator_home()
-    return run([program, *arguments], folder, {"VERILATOR_ROOT": str(root)})
+    return run([program, *arguments], folder, {"VERILATOR_ROOT": str(root)}, name="Verilator")
 
 
 def verilator_version() -> str:

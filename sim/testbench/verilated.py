@@ -6,6 +6,7 @@ and compile the same runtime library again for every design.
 
 import hashlib
 import os
+import re
 import shutil
 import sys
 import tempfile
@@ -69,7 +70,7 @@ def build_program(
 
 def _verilate(sources: Sequence[Path], top: str, recipe: Recipe, generated: Path) -> None:
     # Plain local names, because Verilator expands `$` in the path of a source.
-    names = [f"source{number}{source.suffix}" for number, source in enumerate(sources)]
+    names = [re.sub(r"[^\w.]", "_", f"{i}_{source.name}") for i, source in enumerate(sources)]
     for source, name in zip(sources, names, strict=True):
         shutil.copyfile(source, generated / name)
     flags = ["--cc", "--Mdir", ".", "--prefix", "Vtop", "--top-module", top, "--no-timing"]

@@ -1,19 +1,17 @@
-"""Seeded random codes, widths and hardware options, each through every scenario on Icarus."""
+"""Seeded random codes, widths and hardware options, each through every scenario."""
 
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from lowfloor.hdl import check_buildable
+from benches import cocotb_fault, harness_fault, verilog_bench_fault
+from lowfloor.hdl import check_buildable, verilog_text
 from lowfloor.model import Code, InputError
-from lowfloor.sim import cosimulate
+from lowfloor.sim.testbench.lint import lint_warnings
 from support import needs_icarus, random_code, random_design
 
-pytestmark = needs_icarus
-
-QUICK_SEEDS, ALL_SEEDS = 16, 240
-FRAMES = 28
+QUICK_SEEDS, ALL_SEEDS = 14, 140
 
 
 def chain_code(rng):
@@ -78,6 +76,12 @@ def random_core(seed):
         return design
 
 
+def core_file(design, folder):
+    (folder / "core.v").write_text(verilog_text(design))
+    return folder / "core.v"
+
+
+@needs_icarus
 @pytest.mark.parametrize(
     "seed",
     [
@@ -85,9 +89,16 @@ def random_core(seed):
         *(pytest.param(seed, marks=pytest.mark.long) for seed in range(QUICK_SEEDS, ALL_SEEDS)),
     ],
 )
-def test_a_random_core_equals_the_model(seed):
+def test_a_random_core_equals_the_model_and_lints(seed, tmp_path):
     design = random_core(seed)
-    result = cosimulate(design, frames=FRAMES, seed=seed, trapped=[[0, 1]], simulator="icarus")
-    assert result.failure is None, design
-    assert result.frames == FRAMES
-    assert result.cycles_per_iteration in (None, result.compiled_cycles_per_iteration)
+    core = core_file(design, tmp_path)
+    assert cocotb_fault(design, core) is None, design
+    assert verilog_bench_fault(design, core) is None, design
+    assert lint_warnings(design.hardware.top, [core]) == []
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("seed", range(QUICK_SEEDS))
+def test_a_random_core_equals_the_model_in_bulk(seed, tmp_path):
+    design = random_core(seed)
+    assert harness_fault(design, core_file(design, tmp_path)) is None, design

@@ -92,7 +92,7 @@ def test_a_fault_is_named(tmp_path, edit, traffic, reason):
 
 
 def test_verilog_that_does_not_compile_takes_one_line(tmp_path):
-    with pytest.raises(ToolFailure, match=r"^verilator_bin failed: %Error.*syntax error.*$"):
+    with pytest.raises(ToolFailure, match=r"^Verilator failed: %Error.*syntax error.*$"):
         echo_simulation(tmp_path, 2, ("endmodule", "end"))
 
 

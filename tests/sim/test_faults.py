@@ -1,0 +1,90 @@
+"""Seeded faults in the core, which each of the three benches must catch."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+
+from benches import cocotb_fault, harness_fault, verilog_bench_fault
+from lowfloor.hdl import compile_schedule, verilog_text
+from lowfloor.model import Code, Design
+from support import needs_icarus
+
+Z = 5
+TABLE = [(row, column, row * column % Z) for row in range(3) for column in range(5)]
+DESIGN = Design(Code("array", Z, 3, 5, np.array(TABLE))).changed(
+    iterations=4, app_limit=47, output_format="soft"
+)
+
+
+def with_keys(**keys):
+    """A core that was built to other numbers than the model's."""
+    return lambda: verilog_text(DESIGN.changed(**keys))
+
+
+def with_word(rom, address, field, change):
+    """A core with one field of one ROM word changed."""
+
+    def build():
+        schedule = compile_schedule(DESIGN)
+        words = list(getattr(schedule, rom))
+        words[address] = words[address]._replace(**{field: change(getattr(words[address], field))})
+        return verilog_text(DESIGN, replace(schedule, **{rom: tuple(words)}))
+
+    return build
+
+
+def one_further(shift):
+    return (shift + 1) % Z
+
+
+FAULTS = {
+    "shift of a read": with_word("reads", 7, "shift", one_further),
+    "shift of a first read": with_word("reads", 2, "fresh_shift", one_further),
+    "shift of the output": with_word("writes", -1, "unshift", one_further),
+    "saturation of the APP": with_keys(app_limit=48),
+    "saturation of a message": with_keys(message_bits=5),
+    "saturation of the input": with_keys(channel_bits=5),
+    "saturation left out of the write-back": with_keys(write_back="plain"),
+    "hazard of one idle cycle too few": with_word("passes", 1, "period", lambda cycles: cycles - 1),
+    "ROM address of an APP word": with_word("reads", 7, "word", lambda word: (word + 1) % 5),
+    "ROM address of a message": with_word("writes", 3, "message", lambda word: word ^ 1),
+    "ROM write enable": with_word("writes", 6, "enable", lambda _: False),
+    "ROM in another order": with_keys(order=[0, 2, 1]),
+    "stop rule off": with_keys(stop="never"),
+    "stop one iteration late": with_keys(iterations=5),
+    "stop check misses a layer": with_word("checks", 9, "ends_code", lambda _: True),
+    "stop check with a wrong shift": with_word("checks", 12, "shift", one_further),
+}
+
+
+@cache
+def core_text(fault):
+    return FAULTS[fault]() if fault else verilog_text(DESIGN)
+
+
+def cases(bench, quick, *marks):
+    """Every fault and none. Those outside `quick` are left to the long run."""
+    return [
+        pytest.param(
+            bench,
+            fault,
+            marks=[*marks, *[pytest.mark.long] * (fault not in quick)],
+            id=f"{bench.__name__}-{fault}",
+        )
+        for fault in [None, *FAULTS]
+    ]
+
+
+@pytest.mark.parametrize(
+    ("bench", "fault"),
+    [
+        *cases(cocotb_fault, [None, *FAULTS], needs_icarus),
+        *cases(verilog_bench_fault, [None, *FAULTS], needs_icarus),
+        *cases(harness_fault, ["hazard of one idle cycle too few"]),
+    ],
+)
+def test_a_bench_passes_only_the_core_without_a_fault(tmp_path, bench, fault):
+    (tmp_path / "core.v").write_text(core_text(fault))
+    assert bool(bench(DESIGN, tmp_path / "core.v")) == bool(fault)
