@@ -1,0 +1,2 @@
+from .building import build as build
+from .comparison import compare as compare

@@ -1,9 +1,10 @@
 """Error-rate curves, for the plot of `simulate` and for the report."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -11,21 +12,23 @@ from lowfloor.model.point import Point
 from lowfloor.model.storage import atomic_file
 
 
-def draw_points(axes: Axes, points: Sequence[Point], *, label: str, **style: Any) -> None:
+def draw_rates(
+    axes: Axes, points: Sequence[Mapping[str, Any]], against: str = "ebn0", **style: Any
+) -> None:
     """Frame error rates with their 95% intervals. A triangle is the bound where no frame failed."""
-    points = sorted(points, key=lambda point: point.ebn0)
-    seen = [point for point in points if point.frame_errors]
+    points = sorted(points, key=lambda point: point[against])
+    seen = [point for point in points if point["fer"]]
+    fer, low, high = (np.array([p[name] for p in seen]) for name in ("fer", "fer_low", "fer_high"))
     bars = axes.errorbar(
-        [point.ebn0 for point in seen],
-        [point.fer for point in seen],
-        [[p.fer - p.fer_low for p in seen], [p.fer_high - p.fer for p in seen]],
-        label=label,
+        [point[against] for point in seen],
+        fer,
+        [fer - low, high - fer],
         **{"marker": "o", "markersize": 4, "capsize": 2} | style,
     )
-    clean = [point for point in points if not point.frame_errors]
+    clean = [point for point in points if not point["fer"]]
     axes.plot(
-        [point.ebn0 for point in clean],
-        [point.fer_high for point in clean],
+        [point[against] for point in clean],
+        [point["fer_high"] for point in clean],
         "v",
         color=bars.lines[0].get_color(),
         fillstyle="none",
@@ -43,7 +46,7 @@ def save_curve(path: Path, points: Sequence[Point], title: str) -> None:
     """Plot frame and bit error rates, in the format that the file's extension names."""
     figure = Figure(figsize=(7, 5), layout="constrained")
     axes = figure.subplots()
-    draw_points(axes, points, label="frames, with 95% interval")
+    draw_rates(axes, [point.fields() for point in points], label="frames, with 95% interval")
     bits = sorted((point.ebn0, point.ber) for point in points if point.bit_errors)
     if bits:
         axes.plot(*zip(*bits, strict=True), "s--", markersize=3, label="bits")

@@ -53,6 +53,13 @@ def order_text(order: Iterable[int]) -> str:
     return ",".join(map(str, order))
 
 
+def sample_text(fields: Mapping[str, Any]) -> str:
+    """A measured rate with its interval, or its upper bound if no frame failed."""
+    if not fields["fer"]:
+        return f"below {fields['fer_high']:.2e} (95%)"
+    return "{fer:.2e} (95% interval {fer_low:.2e} to {fer_high:.2e})".format(**fields)
+
+
 def _plain(value: object) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()

@@ -9,6 +9,8 @@ from typing import BinaryIO
 
 import platformdirs
 
+from .errors import InputError
+
 
 @contextmanager
 def atomic_file(path: Path) -> Iterator[BinaryIO]:
@@ -38,6 +40,13 @@ def write_texts(folder: Path, texts: Mapping[str, str]) -> None:
             file = files.enter_context(atomic_file(folder / name))
             file.write(text.encode())
             file.flush()
+
+
+def check_folder(folder: Path) -> None:
+    """Refuse, before the work, a folder that could not be made or written to."""
+    nearest = next(each for each in (folder, *folder.absolute().parents) if each.exists())
+    if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
+        raise InputError(f"{nearest} is not a folder that can be written to")
 
 
 def cache_folder() -> Path:

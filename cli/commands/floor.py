@@ -14,7 +14,15 @@ from lowfloor.model.design import Design
 from lowfloor.model.workers import Workers
 
 from ..options import design_argument, json_option, seed_option, workers_options
-from ..output import note, note_unsearched_order, order_text, print_fields, print_json, print_table
+from ..output import (
+    note,
+    note_unsearched_order,
+    order_text,
+    print_fields,
+    print_json,
+    print_table,
+    sample_text,
+)
 
 _GROUPS_SHOWN = 10
 _POSITIVE = click.FloatRange(0, min_open=True)
@@ -145,7 +153,7 @@ def _print_floor(surveyed: Survey, method: str, fields: dict[str, Any], as_json:
 def _sample_lines(fields: dict[str, Any]) -> dict[str, str]:
     failures = fields["failures"]
     lines = {
-        "sampled FER": "{fer:.2e} (95% interval {fer_low:.2e} to {fer_high:.2e})".format(**fields),
+        "sampled FER": sample_text(fields),
         "frames": "{frames:,}, of which {hits:,} failed".format(**fields),
         "effective sample size": f"{fields['effective_size']:.0f}",
     }

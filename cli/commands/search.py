@@ -10,7 +10,7 @@ from lowfloor.analysis.surveying import survey
 from lowfloor.model.design import Design
 from lowfloor.model.workers import Workers
 
-from ..options import design_argument, json_option, seed_option, workers_options
+from ..options import design_argument, json_option, max_cycles_option, seed_option, workers_options
 from ..order_cycles import order_cycles
 from ..output import note, order_text, print_json, print_table
 
@@ -25,9 +25,7 @@ from ..output import note, order_text, print_json, print_table
     show_default=True,
     help="Seconds for trying orders. Finding the sets and the final estimates come on top.",
 )
-@click.option(
-    "--max-cycles", type=click.IntRange(1), help="Most clock cycles for one iteration of the core."
-)
+@max_cycles_option
 @seed_option
 @workers_options
 @json_option

@@ -12,6 +12,7 @@ from lowfloor.model.workers import Workers
 
 from ..options import design_argument, json_option, seed_option, workers_options
 from ..output import json_text, note, print_json, print_table
+from ..value_types import OutputFile
 
 
 @click.command("sets")
@@ -28,7 +29,7 @@ from ..output import json_text, note, print_json, print_table
 @click.option(
     "-o",
     "--output",
-    type=click.Path(dir_okay=False, path_type=Path),
+    type=OutputFile(),
     help="Save the variables of one set of each orbit, as JSON.",
 )
 @seed_option

@@ -1,0 +1,83 @@
+"""From a design to its layer order: survey, search, and confirm by sampling."""
+
+from dataclasses import dataclass
+
+from lowfloor.analysis.choice import Choice, choose_order
+from lowfloor.analysis.given_order import rate_given_order
+from lowfloor.analysis.order_limit import CycleLimit
+from lowfloor.analysis.order_search import DEFAULT_SECONDS, OrderRanking, search_orders
+from lowfloor.analysis.surveying import Survey, survey
+from lowfloor.model.design import Design
+from lowfloor.model.errors import InputError
+from lowfloor.model.workers import Workers
+
+from .order_cycles import order_cycles
+
+
+@dataclass(frozen=True)
+class Budget:
+    """How much work a build may do, from which seed, and where."""
+
+    effort: float
+    seconds: float | None
+    seed: int
+    workers: Workers
+
+
+@dataclass(frozen=True)
+class OrderStudy:
+    """The evidence on the orders of one code."""
+
+    survey: Survey
+    ranking: OrderRanking
+    choice: Choice
+
+    @property
+    def design(self) -> Design:
+        """The design with the chosen order and the analysis keys filled in."""
+        return self.survey.design.changed(order=self.choice.order)
+
+
+def check_cycle_limit(design: Design, max_cycles: int | None) -> None:
+    """Refuse a limit that the design's order, or with `auto` every order, exceeds."""
+    limit = CycleLimit(order_cycles(design, max_cycles), max_cycles)
+    if design.decoder.order == "auto":
+        limit.first_allowed(design.order)
+    elif not limit.allows(design.order):
+        raise InputError(
+            f"the given order takes {limit.cost(design.order)} cycles for an iteration, "
+            f"more than the limit of {max_cycles}"
+        )
+
+
+def study_order(design: Design, max_cycles: int | None, budget: Budget) -> OrderStudy:
+    """Choose the order of `design.code`. One that the design fixes is kept, and only rated."""
+    cycles = order_cycles(design, max_cycles)
+    effort, seed, workers = budget.effort, budget.seed, budget.workers
+    surveyed = survey(design, effort=effort, seed=seed, workers=workers)
+    ranking = search_orders(
+        surveyed.design,
+        surveyed.sets,
+        surveyed.ebn0,
+        cycles=cycles,
+        max_cycles=max_cycles,
+        seconds=budget.seconds or effort * DEFAULT_SECONDS,
+        seed=seed,
+        workers=workers,
+    )
+    if design.decoder.order == "auto":
+        choice = choose_order(
+            design,
+            surveyed,
+            ranking,
+            cycles=cycles,
+            max_cycles=max_cycles,
+            effort=effort,
+            seed=seed,
+            workers=workers,
+        )
+    else:
+        choice = rate_given_order(
+            design, surveyed, ranking, cycles=cycles, effort=effort, seed=seed, workers=workers
+        )
+    return OrderStudy(surveyed, ranking, choice)

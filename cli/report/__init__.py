@@ -1,0 +1,1 @@
+"""The report of a build: its fields, its figures and its page."""
