@@ -65,7 +65,7 @@ class Gearbox(Block):
 
         placed = self._placed(m, rest_fill, len(held))
         count = Mux(i.last, lookup(i.header.code, self._tails), lookup(i.header.code, self._taken))
-        m.d.comb += i.ready.eq(~still_ended & (rest_fill < max(self._given)))
+        m.d.comb += i.ready.eq(~still_ended & (rest_fill < wanted))
         m.d.sync += [held.eq(rest), fill.eq(rest_fill), ended.eq(still_ended)]
         with m.If(i.valid & i.ready):
             m.d.sync += [held.eq(rest | placed), fill.eq(rest_fill + count)]

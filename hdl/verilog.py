@@ -27,8 +27,8 @@ _YOSYS_SCRIPT = """
 proc -norom
 memory_collect
 clean_zerowidth
-attrmap -remove generator -remove top -remove src -remove amaranth.hierarchy
-attrmap -modattr -remove generator -remove top -remove src -remove amaranth.hierarchy
+attrmap -remove src -remove full_case
+attrmap -modattr -remove generator -remove top -remove src
 write_verilog
 """
 

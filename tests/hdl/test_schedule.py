@@ -1,0 +1,103 @@
+from dataclasses import replace
+from itertools import accumulate, pairwise
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from lowfloor.hdl import compile_schedule, cycles_per_iteration, frame_timing, memory_bits
+from lowfloor.hdl.folding import fold
+from lowfloor.hdl.stages import write_stages
+from lowfloor.model import load_design
+from support import random_code, random_design
+
+WIFI = [f"wifi-{n}-r{rate}" for n in (648, 1296, 1944) for rate in (12, 23, 34, 56)]
+
+
+def stale_reads(design, schedule):
+    """The reads of three iterations that come before the write they depend on has settled."""
+    passes, settled, stale = schedule.passes * 3, write_stages(design.decoder).settled, 0
+    ready = {}
+    for each, start in zip(passes, accumulate((p.period for p in passes), initial=0), strict=False):
+        steps = slice(each.start, each.start + each.length)
+        for cycle, read in enumerate(schedule.reads[steps], start):
+            stale += cycle < ready.get(read.word, 0)
+        for cycle, write in enumerate(schedule.writes[steps], start + each.length - 1):
+            if write.enable:
+                ready[write.word] = cycle + settled
+    return stale
+
+
+@given(st.integers(0, 2**32), st.sampled_from(["min-sum", "spa"]), st.booleans())
+def test_no_read_is_stale_and_no_two_passes_write_at_once(seed, rule, sums):
+    rng = np.random.default_rng(seed)
+    code = random_code(rng, z=6, sums=sums)
+    design = random_design(rng, code, rule=rule, lanes=6 if sums else rng.choice([1, 2, 3, 6]))
+    schedule = compile_schedule(design)
+    assert stale_reads(design, schedule) == 0
+    for this, following in pairwise(schedule.passes * 2):
+        assert this.period >= max(this.length, 2 * this.length - following.length)
+    written = sorted(write.message for write in schedule.writes if write.enable)
+    assert written == list(range(len(code.circulants) * 6 // design.hardware.lanes))
+
+
+def test_no_idle_cycle_of_a_standard_code_could_go():
+    design = load_design("wifi-648-r56")
+    schedule = compile_schedule(design)
+    for index, each in enumerate(schedule.passes):
+        passes = list(schedule.passes)
+        passes[index] = each._replace(period=each.period - 1)
+        assert stale_reads(design, replace(schedule, passes=tuple(passes))) > 0
+
+
+@pytest.mark.parametrize("lanes", [1, 2, 3, 4, 6, 12])
+def test_folding_keeps_the_matrix(lanes):
+    code = random_code(np.random.default_rng(lanes), z=12)
+    folded, matrix = fold(code, lanes), np.zeros((code.checks, code.n), np.uint8)
+    parts, lane = folded.parts, np.arange(lanes)
+    for row, edges in enumerate(folded.rows):
+        for edge in edges:
+            variables = (
+                edge.word // parts * 12 + edge.word % parts + (lane + edge.shift) % lanes * parts
+            )
+            matrix[row // parts * 12 + row % parts + lane * parts, variables] = 1
+    assert (matrix == code.matrix.toarray()).all()
+
+
+def in_random_orders(design, count=30):
+    rng = np.random.default_rng(0)
+    return [
+        design,
+        *(design.changed(order=rng.permutation(design.code.layers)) for _ in range(count)),
+    ]
+
+
+@pytest.mark.parametrize("name", ["wifi-648-r56", "wimax-576-r34b"])
+def test_one_frame_takes_at_most_1_6_cycles_a_circulant(name):
+    for design in in_random_orders(load_design(name)):
+        assert 1 < cycles_per_iteration(design) / len(design.code.circulants) <= 1.6
+
+
+@pytest.mark.parametrize("name", WIFI)
+def test_two_frames_take_at_most_1_05_cycles_a_circulant(name):
+    for design in in_random_orders(load_design(name, frames_in_flight=2)):
+        assert 1 <= cycles_per_iteration(design) / len(design.code.circulants) <= 1.05
+
+
+def test_the_layer_architecture_takes_four_cycles_a_layer():
+    assert cycles_per_iteration(load_design("wifi-648-r12", architecture="layer")) == 4 * 12
+
+
+def test_the_timeline_follows_the_order_and_adds_up():
+    timing = frame_timing(load_design("wifi-648-r56", order=[2, 0, 3, 1]))
+    assert [each.layer for each in timing.timeline] == [2, 0, 3, 1]
+    assert sum(each.length + each.idle for each in timing.timeline) == timing.cycles_per_iteration
+
+
+def test_memory_bits_count_app_values_and_messages():
+    design = load_design("wifi-648-r56", write_back="plain")
+    assert memory_bits(design) == 648 * 8 + 88 * 27 * 6
+    assert memory_bits(design.changed(lanes=9, frames_in_flight=2)) == 2 * memory_bits(design)
+    compressed = design.changed(compress_messages=True)
+    assert memory_bits(compressed) == 648 * 8 + 88 * 27 + 108 * (5 + 5 + 5)
