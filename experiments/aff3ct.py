@@ -11,7 +11,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import click
-from scipy.stats import binomtest
 
 from lowfloor.model import Design, Workers, load_design, simulate
 from lowfloor.model.intervals import rate_interval
@@ -54,19 +53,17 @@ def trace_design(matrix: Path, text: str) -> Design:
 
 
 def compared(design: Design, theirs: TracePoint, errors: int, workers: Workers) -> str:
-    """A table row: both rates with their counts, and the p-value of one common rate."""
+    """A table row: both rates with their counts, and whether their 95% intervals meet."""
     [ours] = simulate(design, theirs.ebn0, errors=errors, workers=workers)
     count = ours.message_frame_errors
     low, high = rate_interval(count, ours.frames)
     their_low, their_high = rate_interval(theirs.errors, theirs.frames)
-    share = ours.frames / (ours.frames + theirs.frames)
     cells = [
         design.decoder.schedule,
         f"{theirs.ebn0:.2f}",
         f"{theirs.errors / theirs.frames:.2e} ({theirs.errors})",
         f"{ours.message_fer:.2e} ({count})",
         "yes" if low <= their_high and their_low <= high else "NO",
-        f"{binomtest(count, count + theirs.errors, share).pvalue:.2f}",
         f"{theirs.ber:.2e}",
         f"{ours.message_ber:.2e}",
     ]
@@ -77,11 +74,11 @@ def compared(design: Design, theirs: TracePoint, errors: int, workers: Workers) 
 @click.argument("matrix", type=click.Path(exists=True, path_type=Path))
 @click.argument("traces", type=click.Path(exists=True, path_type=Path), nargs=-1, required=True)
 @click.option("--down-to", default=7e-5, help="The lowest frame error rate to compare.")
-@click.option("--errors", default=100, help="Frame errors for each point.")
+@click.option("--errors", default=200, help="Frame errors for each point.")
 @click.option("--workers", type=int)
 def main(matrix: Path, traces: list[Path], down_to: float, errors: int, workers: int) -> None:
-    print("| Schedule | Eb/N0 | AFF3CT FER | FER | Intervals meet | p | AFF3CT BER | BER |")
-    print("|---" * 8 + "|")
+    print("| Schedule | Eb/N0 | AFF3CT FER | FER | Intervals meet | AFF3CT BER | BER |")
+    print("|---" * 7 + "|")
     for trace in traces:
         text = trace.read_text()
         design = trace_design(matrix, text)

@@ -18,7 +18,7 @@ from .storage import atomic_file
 VERSION = 1
 SAVE_SECONDS = 2.0
 
-_FORMAT = "lowfloor-checkpoint"
+_KIND = "simulate"
 _SCALARS = [entry.name for entry in fields(Point) if entry.name != "failures"]
 
 
@@ -59,7 +59,7 @@ class Checkpoint:
 
 def _write(path: Path, identity: dict[str, Any], points: list[Point]) -> None:
     counts = [{name: getattr(point, name) for name in _SCALARS} for point in points]
-    header = {"format": _FORMAT, "version": VERSION, "identity": identity, "points": counts}
+    header = {"kind": _KIND, "version": VERSION, "identity": identity, "points": counts}
     arrays: dict[str, Any] = {"header": json.dumps(header)}
     for index, point in enumerate(points):
         arrays[f"codewords{index}"] = point.failures.codewords
@@ -72,7 +72,7 @@ def _read(path: Path, identity: dict[str, Any]) -> dict[float, Point]:
     try:
         with path.open("rb") as file, np.lib.npyio.NpzFile(file) as arrays:
             header = json.loads(str(arrays["header"]))
-            _check_header(path, header, identity)
+            check_header(path, header, _KIND, VERSION, identity)
             return {
                 counts["ebn0"]: Point(
                     failures=Failures(arrays[f"codewords{index}"], arrays[f"channel{index}"]),
@@ -86,22 +86,18 @@ def _read(path: Path, identity: dict[str, Any]) -> dict[float, Point]:
         raise InputError(f"{path} is not a checkpoint of simulate, or is damaged") from error
 
 
-def _check_header(path: Path, header: dict[str, Any], identity: dict[str, Any]) -> None:
-    if header["format"] != _FORMAT:
-        raise ValueError(header["format"])
-    if header["version"] != VERSION:
+def check_header(
+    path: Path, header: dict[str, Any], kind: str, version: int, identity: dict[str, Any]
+) -> None:
+    """Refuse the checkpoint of another command, version or run, naming the first difference."""
+    if header["kind"] != kind:
+        raise InputError(f"{path} is a checkpoint of {header['kind']}, not of {kind}")
+    if header["version"] != version:
         raise InputError(
             f"{path} is a checkpoint of version {header['version']}; "
-            f"this lowfloor reads version {VERSION}"
+            f"this lowfloor reads version {version}"
         )
-    check_identity(path, header["identity"], identity)
-
-
-def check_identity(path: Path, saved: dict[str, Any], wanted: dict[str, Any]) -> None:
-    """Refuse the checkpoint of another run, naming the first difference."""
-    for name, value in wanted.items():
-        if saved[name] != value:
-            difference = (
-                "another code" if name == "code" else f"{name} = {saved[name]}, not {value}"
-            )
+    for name, value in identity.items():
+        if (saved := header["identity"][name]) != value:
+            difference = "another code" if name == "code" else f"{name} = {saved}, not {value}"
             raise InputError(f"{path} is the checkpoint of another run: it has {difference}")
