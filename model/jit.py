@@ -10,6 +10,7 @@ from typing import Any
 
 import numba
 from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.types import BaseNamedTuple
 from numba.extending import is_jitted
 
 _LEAN: dict[str, Any] = {"_nrt": False, "forceinline": True}
@@ -51,7 +52,10 @@ class _VariantCache(FunctionCache):
     """
 
     def _index_key(self, sig: Any, codegen: Any) -> Any:
-        identity = (sig, codegen.magic_tuple(), _source_digest(self._py_func.__module__))
+        # A record brings the code of its methods along.
+        records = [kind.instance_class for kind in sig if isinstance(kind, BaseNamedTuple)]
+        sources = [_source_digest(each.__module__) for each in [self._py_func, *records]]
+        identity = (sig, codegen.magic_tuple(), sources)
         digest = hashlib.sha256(repr(identity).encode()).hexdigest()[:16]
         name = f"{self._impl.filename_base}-{digest}"
         self._cache_file = IndexDataCacheFile(self.cache_path, name, digest)

@@ -7,19 +7,19 @@ import numpy as np
 from ..reference import CERTAIN
 from ..settings import SCALE_DENOMINATOR, DecoderSettings
 from .extension import Vector, with_methods
-from .vectors import clip, saturating_add, size_min, size_sixteenths, size_sub
+from .vectors import clip, mask_from, saturating_add, size_min, size_sixteenths, size_sub, where
 
 
 @with_methods
 class Fixed(NamedTuple):
-    """Integer arithmetic, in lanes of `lane_type`."""
+    """Integer arithmetic. `applied_lanes` has all bits set or none, which spares a branch."""
 
     channel_max: int
     message_max: int
     app_max: int
     sixteenths: int
     offset: int
-    applied: int
+    applied_lanes: int
 
     def message_size(self, heard: Vector) -> Vector:
         if self.sixteenths != SCALE_DENOMINATOR:
@@ -30,7 +30,7 @@ class Fixed(NamedTuple):
         # Q may not fit a lane. The change of message does, and so does the applied message, so
         # a Q that has wrapped round still gives it.
         renewed = clip(saturating_add(app, new - stored), self.app_max)
-        return renewed, renewed - (app - stored) if self.applied else new
+        return renewed, where(mask_from(self.applied_lanes, app), renewed - (app - stored), new)
 
 
 @with_methods
@@ -63,7 +63,7 @@ def arithmetic_of(decoder: DecoderSettings) -> Arithmetic:
         decoder.app_max,
         decoder.scale_sixteenths,
         decoder.offset_units,
-        int(decoder.write_back == "applied"),
+        -1 if decoder.write_back == "applied" else 0,
     )
 
 

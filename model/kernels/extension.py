@@ -11,7 +11,7 @@ from numba import config, types
 from numba.core import cgutils
 from numba.core.codegen import get_host_cpu_features
 from numba.core.typing.templates import AbstractTemplate, infer, infer_global
-from numba.extending import lower_builtin, models, overload_method, register_model
+from numba.extending import lower_builtin, models, overload_method, register_model, typeof_impl
 
 from ..jit import INLINE_OPTIONS
 
@@ -113,6 +113,17 @@ def call_llvm(builder: ir.IRBuilder, name: str, *operands: ir.Value) -> ir.Value
     )
 
 
+class _RecordType(types.NamedTuple):
+    """The numba type of a record `with_methods`, which leaves other NamedTuples as they are."""
+
+
+register_model(_RecordType)(models.TupleModel)
+
+
+def _type_of_record(record: Any, context: Any) -> _RecordType:
+    return _RecordType([typeof_impl(field, context) for field in record], type(record))
+
+
 def with_methods(record: Record) -> Record:
     """Let kernels call the methods of a NamedTuple.
 
@@ -120,6 +131,7 @@ def with_methods(record: Record) -> Record:
     nothing at run time, while the fields remain arguments that need no new compilation.
     """
 
+    typeof_impl.register(record, _type_of_record)
     for name, member in vars(record).items():
         if isinstance(member, FunctionType) and not name.startswith("_"):
             _register_method(name, tuple(Signature.from_callable(member).parameters))
@@ -135,4 +147,4 @@ def _register_method(name: str, parameters: tuple[str, ...]) -> None:
 
     kind = Parameter.POSITIONAL_OR_KEYWORD
     vars(choose)["__signature__"] = Signature([Parameter(each, kind) for each in parameters])
-    overload_method(types.BaseNamedTuple, name, strict=False, jit_options=INLINE_OPTIONS)(choose)
+    overload_method(_RecordType, name, strict=False, jit_options=INLINE_OPTIONS)(choose)

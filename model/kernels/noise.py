@@ -18,9 +18,18 @@ from numpy.typing import NDArray
 
 from ..jit import inline, lean_kernel
 from ..settings import DecoderSettings
+from .codewords import WORD_BITS, Words, fill_random, random_word
 from .extension import FEATURES, VECTOR_BYTES, VectorType, shuffle
-from .random_words import WORD_BITS, Words, codeword_bits, random_word
-from .vectors import bits_of, load, lowest_bit, mask_from, negate_where, store, vector_array, where
+from .vectors import (
+    aligned_array,
+    bits_of,
+    count_bits,
+    load,
+    lowest_bit,
+    store,
+    vector_array,
+    without_lowest_bit,
+)
 
 MOST_CHANNEL_BITS = 8
 PREFIX_BITS = 16
@@ -28,7 +37,9 @@ UNDECIDED = -128
 
 _REST_BITS = WORD_BITS - PREFIX_BITS
 _PREFIXES_PER_WORD = WORD_BITS // PREFIX_BITS
-_VECTORS_PER_BLOCK = WORD_BITS // VECTOR_BYTES
+# The values that are drawn at a time, and how many of a vector's are seldom exceeded as undecided.
+_SPAN = 4096
+_LIKELY_UNDECIDED = 4
 _HAS_BYTE_TABLES = VECTOR_BYTES == 64 and "avx512vbmi" in FEATURES
 
 
@@ -73,84 +84,73 @@ def _share_below(deviations: float) -> int:
     return tail if deviations < 0 else 2**WORD_BITS - tail
 
 
-def draw_channel(
-    levels: Levels,
-    keys: Words,
-    first_frame: int,
-    codewords: Words,
-    sent: NDArray[np.int64],
-    channel: NDArray[np.int8],
-) -> None:
-    """Fill the rows of `channel`, which are padded to whole blocks, with 0 for bits not `sent`."""
-    words = vector_array(channel.shape[1] * 2 // VECTOR_BYTES, np.uint64).ravel()
-    undecided = np.empty(len(sent), dtype=np.int64)
-    prefixes = words.view("<u2")
-    _draw_channel(levels, keys, first_frame, codewords, sent, channel, words, prefixes, undecided)
+class Noise(NamedTuple):
+    """An endless sequence of channel values, and room to draw them. It serves one thread."""
+
+    levels: Levels
+    prefix_key: np.uint64
+    rest_key: np.uint64
+    words: Words
+    words_as_prefixes: NDArray[np.uint16]
+    undecided: NDArray[np.uint16]
+
+
+def noise_of(
+    decoder: DecoderSettings, deviation: float, prefix_key: np.uint64, rest_key: np.uint64
+) -> Noise:
+    """The sequence for a quantiser, a standard deviation of the noise and two random keys."""
+    words = aligned_array(1, _SPAN // _PREFIXES_PER_WORD, np.uint64)[0]
+    undecided = np.empty(_SPAN + _LIKELY_UNDECIDED, dtype=np.uint16)
+    levels = levels_of(decoder, deviation)
+    return Noise(levels, prefix_key, rest_key, words, words.view(np.uint16), undecided)
 
 
 @lean_kernel
-def _draw_channel(
-    levels: Levels,
-    keys: Words,
-    first_frame: int,
-    codewords: Words,
-    sent: NDArray[np.int64],
-    channel: NDArray[np.int8],
-    words: Words,
-    prefixes: NDArray[np.uint16],
-    undecided: NDArray[np.int64],
-) -> None:
-    prefix_key, rest_key = keys[0], keys[1]
-    for frame in range(len(channel)):
-        values = channel[frame]
-        first = (first_frame + frame) * len(values)
-        for index in range(len(words)):
-            words[index] = random_word(prefix_key, first // _PREFIXES_PER_WORD + index)
-        _look_up(levels, prefixes, values, undecided)
-        for block in range(len(sent)):
-            places = undecided[block]
-            while places:
-                place = lowest_bit(places)
-                places ^= 1 << place
-                bit = np.uint64(block * WORD_BITS + place)
-                values[bit] = _level(levels, prefixes[bit], rest_key, first + np.int64(bit))
-        for block in range(len(sent)):
-            ones = codeword_bits(codewords, frame, block)
-            for part in range(_VECTORS_PER_BLOCK):
-                row, shift = block * _VECTORS_PER_BLOCK + part, part * VECTOR_BYTES
-                signed = negate_where(mask_from(ones >> shift, values), load(values, row))
-                store(values, row, where(mask_from(sent[block] >> shift, values), signed, 0))
+def draw_levels(noise: Noise, first: int, values: NDArray[np.int8]) -> None:
+    """Fill whole blocks of 64 `values` with those from position `first` on."""
+    levels, prefixes = noise.levels, noise.words_as_prefixes
+    for start in range(0, len(values), _SPAN):
+        span, position = values[start : start + _SPAN], first + start
+        words = noise.words[: len(span) // _PREFIXES_PER_WORD]
+        fill_random(words, noise.prefix_key, position // _PREFIXES_PER_WORD, 1)
+        if _HAS_BYTE_TABLES:
+            for row in range(len(span) // VECTOR_BYTES):
+                store(span, row, _look_up_bytes(levels.by_byte, prefixes, row))
+        else:
+            for index in range(len(span)):
+                span[index] = levels.by_prefix[prefixes[index]]
+        for entry in range(_list_undecided(span, noise.undecided)):
+            place = noise.undecided[entry]
+            span[place] = levels.by_prefix[prefixes[place]]
+            if span[place] == UNDECIDED:
+                rest = random_word(noise.rest_key, position + place)
+                span[place] = _level(levels, prefixes[place], rest)
 
 
 @inline
-def _look_up(
-    levels: Levels, prefixes: NDArray[np.uint16], values: Any, undecided: NDArray[np.int64]
-) -> None:
-    """Fill in the values that a table decides, and set a bit for each of the others."""
-    if _HAS_BYTE_TABLES:
-        for block in range(len(undecided)):
-            store(values, block, _look_up_bytes(levels.by_byte, prefixes, block))
-    else:
-        for bit in range(len(values)):
-            values[bit] = levels.by_prefix[prefixes[bit]]
-    for block in range(len(undecided)):
-        places = 0
-        for part in range(_VECTORS_PER_BLOCK):
-            marks = load(values, block * _VECTORS_PER_BLOCK + part) == UNDECIDED
-            places |= bits_of(marks) << part * VECTOR_BYTES
-        undecided[block] = places
-
-
-@inline
-def _level(levels: Levels, prefix: np.uint16, key: np.uint64, position: int) -> int:
-    if levels.by_prefix[prefix] != UNDECIDED:
-        return levels.by_prefix[prefix]
-    rest = random_word(key, position) >> np.uint64(PREFIX_BITS)
-    uniform = np.uint64(prefix) << np.uint64(_REST_BITS) | rest
+def _level(levels: Levels, prefix: np.uint16, rest: np.uint64) -> int:
+    uniform = np.uint64(prefix) << np.uint64(_REST_BITS) | rest >> np.uint64(PREFIX_BITS)
     level = levels.lowest
-    for border in levels.borders:
-        level += border <= uniform
+    for border in range(len(levels.borders)):
+        level += levels.borders[border] <= uniform
     return level
+
+
+@inline
+def _list_undecided(values: NDArray[np.int8], places: NDArray[np.uint16]) -> int:
+    """List where values are UNDECIDED, and return how many are."""
+    count = 0
+    for row in range(len(values) // VECTOR_BYTES):
+        marks = bits_of(load(values, row) == UNDECIDED)
+        entry, count = count, count + count_bits(marks)
+        # Writing a few entries too many is cheaper than a branch that cannot be predicted.
+        while True:
+            for _ in range(_LIKELY_UNDECIDED):
+                places[np.uint64(entry)] = row * VECTOR_BYTES + lowest_bit(marks)
+                marks, entry = without_lowest_bit(marks), entry + 1
+            if not marks:
+                break
+    return count
 
 
 @intrinsic

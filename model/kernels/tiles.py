@@ -32,6 +32,8 @@ def take_tile(
             for lanes in tile.lanes_of_rows
         ]
         limits = broadcast(builder, args[5], kind)
+        # Narrower integers are widened to the lanes.
+        rows = [builder.sext(row, limits.type) if row.type != limits.type else row for row in rows]
         for index, values in enumerate(_transpose(builder, rows)):
             kept = builder.load(tile.vector(index), align=1)
             merged = builder.select(args[4], clip(builder, values, limits), kept)
@@ -69,7 +71,7 @@ class _Tile:
         first_frame = context.make_array(frames)(context, builder, args[1]).data
         self._frames = builder.gep(first_frame, [args[3]])
         self._starts = context.make_array(starts)(context, builder, args[2]).data
-        self._chunk_type = ir.VectorType(context.get_value_type(vectors.dtype), self.side)
+        self._chunk_type = ir.VectorType(context.get_value_type(frames.dtype), self.side)
 
     def vector(self, index: int) -> ir.Value:
         return self._builder.gep(self._vectors, [cgutils.intp_t(index)])

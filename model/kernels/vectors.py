@@ -61,15 +61,15 @@ def store(typing: Any, array: Any, row: Any, vector: Any) -> Any:
 
 
 @intrinsic
-def mask_from(typing: Any, bits: Any, array: Any) -> Any:
-    """The mask, for the rows of `array`, that is true in lane i where bit i is set."""
-    kind = VectorType.filled_with(array.dtype).mask
+def mask_from(typing: Any, bits: Any, like: Any) -> Any:
+    """The mask, for vectors such as `like`, that is true in lane i where bit i is set."""
+    kind = like.mask
 
     def emit(context: Any, builder: Builder, signature: Any, args: Any) -> Value:
         low_bits = builder.trunc(args[0], ir.IntType(kind.lanes))
         return builder.bitcast(low_bits, context.get_value_type(kind))
 
-    return kind(types.int64, array), emit
+    return kind(types.int64, like), emit
 
 
 @lanewise(result=lambda kind: types.int64)
@@ -89,6 +89,16 @@ def lowest_bit(typing: Any, bits: Any) -> Any:
 
 
 @intrinsic
+def without_lowest_bit(typing: Any, bits: Any) -> Any:
+    """`bits & (bits - 1)`, which numba would leave undefined for the sign bit alone."""
+
+    def emit(context: Any, builder: Builder, signature: Any, args: Any) -> Value:
+        return builder.and_(args[0], builder.sub(args[0], args[0].type(1)))
+
+    return types.int64(types.int64), emit
+
+
+@intrinsic
 def count_bits(typing: Any, bits: Any) -> Any:
     """The number of set bits."""
 
@@ -96,6 +106,12 @@ def count_bits(typing: Any, bits: Any) -> Any:
         return builder.ctpop(args[0])
 
     return types.int64(types.int64), emit
+
+
+@lanewise(result=lambda kind: types.int64)
+def lanes_of(builder: Builder, a: Value) -> Value:
+    """The number of lanes, as a constant."""
+    return ir.IntType(64)(a.type.count)
 
 
 def _is_float(vector: Value) -> bool:
