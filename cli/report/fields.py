@@ -103,7 +103,10 @@ def _spread(ranking: OrderRanking) -> dict[str, list[float]] | None:
     scores = ranking.scores[ranking.scores > 0]
     if not len(scores):
         return None
-    counts, edges = np.histogram(np.log10(scores), _SPREAD_BINS)
+    decades = np.log10(scores)
+    # The margin gives the bins a width where all orders are alike.
+    span = decades.min() - 0.01, decades.max() + 0.01
+    counts, edges = np.histogram(decades, _SPREAD_BINS, span)
     return {"edges": (10**edges).tolist(), "counts": counts.tolist()}
 
 

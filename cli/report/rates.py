@@ -111,7 +111,8 @@ def _waterfall(design: Design, last_ebn0: float, budget: Budget) -> list[Point]:
         )
         if points[-1].frame_errors < _POINT_ERRORS / 10:
             break
-    return points
+    # Of the points at which every frame fails, one is enough.
+    return points[max(sum(point.fer == 1 for point in points) - 1, 0) :]
 
 
 def _estimates(
