@@ -1,6 +1,7 @@
 """The integer arithmetic of docs/arithmetic.md, as logic."""
 
 import math
+from collections.abc import Sequence
 
 from amaranth.hdl import Cat, Const, Module, Mux, Shape, Signal, Value, signed
 
@@ -26,8 +27,8 @@ def certain(decoder: DecoderSettings) -> int:
     return max(decoder.app_max + decoder.message_max + len(table), full_message + table[0])
 
 
-def exceeds(bits: Value, bound: int) -> Value:
-    """`bits > bound` for unsigned bits, in gates: a comparison would take a carry chain."""
+def exceeds(bits: Sequence[Value], bound: int) -> Value:
+    """`bits > bound` for bits from the lowest up, in gates: a comparison would take a carry chain."""
     if bound >> len(bits):
         return Const(0)
     above = None
@@ -42,8 +43,8 @@ def exceeds(bits: Value, bound: int) -> Value:
 def clip(m: Module, name: str, value: Value, limit: int, bits: int) -> Signal:
     """A signed wire's value within `limit` of 0, as `bits` wide."""
     clipped = Signal(signed(bits), name=name)
-    negative, rest = value[-1], value[:-1]
-    beyond = Mux(negative, exceeds(~rest, limit - 1), exceeds(rest, limit))
+    *rest, negative = value
+    beyond = Mux(negative, exceeds([~bit for bit in rest], limit - 1), exceeds(rest, limit))
     m.d.comb += clipped.eq(Mux(beyond, Mux(negative, -limit, limit), value))
     return clipped
 
@@ -96,7 +97,7 @@ def add_message(
 def _limited(m: Module, name: str, decoder: DecoderSettings, value: Value) -> Signal:
     """A signed value within 0 and the message limit."""
     wide, size = named(m, f"{name}_wide", value), Signal(decoder.message_bits - 1, name=name)
-    full = exceeds(wide[:-1], decoder.message_max)
+    full = exceeds(list(wide)[:-1], decoder.message_max)
     m.d.comb += size.eq(Mux(wide[-1], 0, Mux(full, decoder.message_max, wide)))
     return size
 

@@ -33,7 +33,15 @@ def add_ram(m: Module, name: str, width: int, depth: int) -> tuple[WritePort, Re
     """
     memory = Memory(shape=width, depth=max(2, depth), init=[], attrs={"no_rw_check": 1})
     m.submodules[name] = memory
-    return memory.write_port(), memory.read_port()
+    store, load = memory.write_port(), memory.read_port()
+    return named_port(f"{name}_write", store), named_port(f"{name}_read", load)
+
+
+def named_port(name: str, port: Any) -> Any:
+    """A memory port, with names for its wires that say whose they are."""
+    for member in ("addr", "data", "en"):
+        Value.cast(getattr(port, member)).name = f"{name}_{member}"
+    return port
 
 
 def lanes_of(word: Value, bits: int) -> list[Value]:

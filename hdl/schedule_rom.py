@@ -11,6 +11,7 @@ from amaranth.lib.wiring import In, Out
 from lowfloor.model.design import Design
 
 from .block import Block
+from .circuits import named_port
 from .dimensions import Dimensions, index_bits
 from .interfaces import field_bits, rom_reads
 from .ports import BUS_ADDRESS_BITS, BUS_DATA_BITS
@@ -113,19 +114,20 @@ class ScheduleRom(Block):
                 attrs={"no_rw_check": 1},
             )
             for reader in self.passes if name == "passes" else [getattr(self, name)]:
-                port = memory.read_port()
+                port = named_port(f"{name}_read", memory.read_port())
                 m.d.comb += [port.addr.eq(reader.addr), port.en.eq(reader.en)]
                 m.d.comb += reader.data.eq(port.data)
             if writable:
-                self._add_patch_port(m, memory, WRITABLE_TABLES[name], table)
+                self._add_patch_port(m, memory, name, table)
 
-    def _add_patch_port(self, m: Module, memory: Memory, number: int, table: Table) -> None:
-        port, address = memory.write_port(granularity=BUS_DATA_BITS), self.patch.address
+    def _add_patch_port(self, m: Module, memory: Memory, name: str, table: Table) -> None:
+        port = named_port(f"{name}_write", memory.write_port(granularity=BUS_DATA_BITS))
+        address = self.patch.address
         m.d.comb += [
             port.addr.eq(address.row),
             port.data.eq(self.patch.data.replicate(table.parts)),
         ]
-        with m.If(address.table == number):
+        with m.If(address.table == WRITABLE_TABLES[name]):
             m.d.comb += [
                 self.patch.exists.eq((address.row < table.depth) & (address.part < table.parts)),
                 port.en.eq(self.patch.valid << address.part),

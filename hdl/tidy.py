@@ -1,23 +1,19 @@
-"""Making Yosys's Verilog fit to read. The Yosys that Amaranth ships has no passes that do this.
-
-Yosys writes one declaration or one operation a line, which is all that is relied on here.
-"""
+"""Making Yosys's Verilog fit to read. The Yosys that Amaranth ships has no passes that do this."""
 
 import re
-import textwrap
-from collections import Counter
 from functools import cache
 from importlib.resources import files
 
-_WORD = re.compile(r"(?<![\w.'$])[A-Za-z_]\w*")
-_WIRE = re.compile(r"  wire (?:signed )?(?:\[\d+:0\] )?(\w+);")
-_ASSIGNMENT = re.compile(r"  assign (\w+) = (.*);")
-_TEMPORARY = re.compile(r"_\d+_")
-# A choice whose result is as wide as both of its arms, or a register's plain update.
-_CHOICE = re.compile(r"  assign \w+ = [^;]* \? .*;|    \w+ <= \w+;")
+from .tidy_expressions import DECLARATION, WORD, simplified
+
+_DIRECTION = re.compile(r"  (input|output) .*?(\w+);")
 _EDGE = "  always @(posedge clk)"
 _REGISTERS = re.compile(rf"(?:{re.escape(_EDGE)}\n    \w+ <= .*;\n)+")
-_LONGEST_EXPRESSION = 120
+_ZEROS = re.compile(r"  initial begin\n(?:    (\w+)\[(\d+)\] = (\d+)'h0+;\n)+  end\n")
+_LONG_ZERO = re.compile(r"'h0+\b")
+_REPEATS = re.compile(r"(?<=[{,] )([\w\[\]]+)(?:, \1(?=,| \})){2,}")
+# Quartus unrolls no loop of more than 5000 steps.
+_LONGEST_LOOP = 4096
 
 
 @cache
@@ -27,15 +23,16 @@ def keywords() -> frozenset[str]:
 
 
 def tidied(text: str) -> str:
-    """The same modules with ordinary names, fewer temporaries and no wires that nothing reads."""
-    modules = re.findall(r"^module .*?^endmodule\n", _with_plain_names(text), re.M | re.S)
+    """The same modules with ordinary names, one port a line and few temporaries."""
     # Yosys tests a vector for 0 with the logical not, which linters take for a slip.
-    return "".join(f"\n{_tidied_module(each)}" for each in modules).replace(" = ! ", " = ~| ")
+    text = _with_plain_names(text).replace(" = ! ", " = ~| ")
+    modules = re.findall(r"^module (\w+)\((.*?)\);\n(.*?^endmodule\n)", text, re.M | re.S)
+    return "".join(_module(name, set(WORD.findall(ports)), body) for name, ports, body in modules)
 
 
 def _with_plain_names(text: str) -> str:
     """Escaped identifiers, and names that SystemVerilog reserves, made ordinary and distinct."""
-    declared = set(re.findall(r"^  (?:wire|reg) (?:signed )?+(?:\[\S+\] )?(\w+)", text, re.M))
+    declared = {match[4] for match in DECLARATION.finditer(text)}
     reserved = "".join(rf"|\b({name})\b" for name in sorted(declared & keywords()))
     taken = set(re.findall(r"\w+", re.sub(r"\\\S+", "", text))) | keywords()
     names: dict[str, str] = {}
@@ -53,88 +50,43 @@ def _with_plain_names(text: str) -> str:
     return re.sub(r"\\(\S+) " + reserved, plain, text)
 
 
-def _tidied_module(module: str) -> str:
-    head, _, rest = module.partition(");\n")
+def _module(name: str, ports: set[str], body: str) -> str:
     # Yosys repeats a register's initial value on the wires that share its nets.
-    lines = [line for line in rest.splitlines() if not line.startswith("  (* init = ")]
-    lines = _with_choices_nested(_without_unread_wires(head, _without_copies(lines)))
-    body = "".join(f"{line}\n" for line in _without_unread_wires(head, lines))
-    return f"{_wrapped(head)}\n{_REGISTERS.sub(_one_process, body)}"
+    lines = [line for line in body.splitlines() if not line.startswith("  (* init = ")]
+    heads, lines = _split_ports(simplified(lines, ports))
+    body = _ZEROS.sub(_zeroing_loops, _REGISTERS.sub(_one_process, "\n".join(lines)))
+    body = _REPEATS.sub(_replication, _LONG_ZERO.sub("'h0", body))
+    return f"\nmodule {name} (\n" + ",\n".join(heads) + f"\n);\n{body}\n"
 
 
-def _wrapped(head: str) -> str:
-    name, ports = head.split("(")
-    listed = textwrap.fill(", ".join(sorted(_WORD.findall(ports))), 98, break_long_words=False)
-    return f"{name} (\n{textwrap.indent(listed, '  ')}\n);"
+def _split_ports(lines: list[str]) -> tuple[list[str], list[str]]:
+    """A whole declaration for each port, clock and reset first, and the other lines."""
+    directions = {match[2]: match[1] for match in filter(None, map(_DIRECTION.fullmatch, lines))}
+    heads, others = {}, []
+    for line in lines:
+        declaration = DECLARATION.fullmatch(line)
+        if declaration and declaration[4] in directions:
+            heads[declaration[4]] = f"  {directions[declaration[4]]} {line.strip(' ;')}"
+        elif not _DIRECTION.fullmatch(line):
+            others.append(line)
+    order = sorted(heads, key=lambda port: (port not in ("clk", "rst"), port))
+    return [heads[port] for port in order], others
 
 
 def _one_process(registers: re.Match[str]) -> str:
     return f"{_EDGE} begin\n" + registers[0].replace(f"{_EDGE}\n", "") + "  end\n"
 
 
-def _without_copies(lines: list[str]) -> list[str]:
-    """Each temporary that only repeats another unsigned wire, replaced by that wire."""
-    signed = {word for line in lines if " signed " in line for word in _WORD.findall(line)}
-    copies = {
-        name: value
-        for name, value in _temporaries(lines).items()
-        if _WORD.fullmatch(value) and value not in signed
-    }
-
-    def source(match: re.Match[str]) -> str:
-        name = match[0]
-        while name in copies:
-            name = copies[name]
-        return name
-
-    return [_TEMPORARY.sub(source, line) for line in lines if _subject(line) not in copies]
+def _replication(repeats: re.Match[str]) -> str:
+    return f"{{{repeats[0].count(',') + 1}{{{repeats[1]}}}}}"
 
 
-def _without_unread_wires(head: str, lines: list[str]) -> list[str]:
-    """Only the lines that a port, a register or an instance depends on."""
-    about: dict[str | None, list[str]] = {}
-    for line in lines:
-        about.setdefault(_subject(line), []).append(line)
-    needed: set[str | None] = {None}
-    waiting = [head, *about[None]]
-    while waiting:
-        for word in set(_WORD.findall(waiting.pop())) - needed:
-            needed.add(word)
-            waiting += about.get(word, [])
-    return [line for line in lines if _subject(line) in needed]
-
-
-def _with_choices_nested(lines: list[str]) -> list[str]:
-    """A choice that is used once, as a whole arm of another, written there in its place."""
-    uses = Counter(word for line in lines for word in _TEMPORARY.findall(line))
-    # A temporary that is used once is named thrice: declared, assigned and used.
-    choices = {
-        name: value
-        for name, value in _temporaries(lines).items()
-        if uses[name] == 3 and " ? " in value
-    }
-
-    def nested(text: str, room: int) -> str:
-        def arm(match: re.Match[str]) -> str:
-            value = choices.get(match[2])
-            if value is None or len(text) + len(value) > room:
-                return match[0]
-            value = nested(value, room - len(text))
-            return match[1] + (f"({value})" if match[1] == "? " else value)
-
-        return re.sub(r"(\? |: |<= )(_\d+_)(?= :|;|$)", arm, text)
-
-    return [
-        nested(line, _LONGEST_EXPRESSION) if _CHOICE.fullmatch(line) else line for line in lines
-    ]
-
-
-def _temporaries(lines: list[str]) -> dict[str, str]:
-    matches = (_ASSIGNMENT.fullmatch(line) for line in lines)
-    return {match[1]: match[2] for match in matches if match and _TEMPORARY.fullmatch(match[1])}
-
-
-def _subject(line: str) -> str | None:
-    """The wire that a line declares or assigns as a whole."""
-    match = _WIRE.fullmatch(line) or _ASSIGNMENT.fullmatch(line)
-    return match[1] if match else None
+def _zeroing_loops(zeros: re.Match[str]) -> str:
+    """A loop in place of a line for each word of a RAM."""
+    memory, depth, width = zeros[1], int(zeros[2]) + 1, zeros[3]
+    loops = "".join(
+        f"    for (n = {start}; n < {min(depth, start + _LONGEST_LOOP)}; n = n + 1)"
+        f" {memory}[n] = {width}'h0;\n"
+        for start in range(0, depth, _LONGEST_LOOP)
+    )
+    return f"  initial begin : clear_{memory}\n    integer n;\n{loops}  end\n"

@@ -68,7 +68,9 @@ def test_the_component_equals_the_model(keys):
 
 @pytest.mark.parametrize("keys", SHAPES)
 def test_latency_and_frame_period_are_as_computed(keys):
-    design = Design(full_code(z=4, layers=3, columns=6)).changed(iterations=3, stop="never", **keys)
+    design = Design(full_code(z=4, layers=2, columns=10)).changed(
+        iterations=3, stop="never", **keys
+    )
     timing, clean = frame_timing(design), np.ones((1, design.code.n))
     lone = decoded(design, clean)
     assert lone.departures - lone.arrivals == timing.latency(3)

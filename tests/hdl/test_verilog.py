@@ -62,33 +62,54 @@ def test_the_header_states_the_design_and_a_name_cannot_leave_it(design):
         assert fact in header
 
 
-def test_tidying_nests_choices_renames_and_drops_what_is_unread():
-    raw = """module \\top.inner (clk, s, a, final);
-  input [1:0] a;
-  wire [1:0] a;
-  wire _0_;
-  wire [1:0] _1_;
-  wire [1:0] _2_;
-  wire \\a.low ;
-  reg [1:0] final = 2'h0;
-  assign \\a.low  = a[0];
-  assign _0_ = s;
-  assign _1_ = _0_ ? a : final;
-  assign _2_ = a[1] ? _1_ : 2'h0;
-  always @(posedge clk)
-    final <= _2_;
-endmodule
-"""
-    assert tidied(raw).splitlines() == [
-        "",
-        "module top_inner (",
-        "  a, clk, final_, s",
-        ");",
-        "  input [1:0] a;",
-        "  wire [1:0] a;",
-        "  reg [1:0] final_ = 2'h0;",
-        "  always @(posedge clk) begin",
-        "    final_ <= a[1] ? (s ? a : final_) : 2'h0;",
-        "  end",
-        "endmodule",
+def tidied_body(*lines):
+    """The tidied statements of a module with the inputs `s`, `a` and `b` and the output `o`."""
+    ports = {
+        "s": ("input", ""),
+        "a": ("input", "[1:0] "),
+        "b": ("input", "[1:0] "),
+        "o": ("output", "[2:0] "),
+    }
+    heads = [
+        f"{kind} {bits}{name};" for name, (way, bits) in ports.items() for kind in (way, "wire")
+    ]
+    body = "".join(f"  {line}\n" for line in [*heads, *lines])
+    text = tidied(f"module \\top.inner (s, a, b, o);\n{body}endmodule\n")
+    assert text.startswith("\nmodule top_inner (\n  input wire [1:0] a,\n")
+    return [line.strip() for line in text.partition(");\n")[2].splitlines()[:-1]]
+
+
+def test_tidying_inlines_conditions_and_operands_of_equal_width():
+    assert tidied_body(
+        "wire _0_;",
+        "wire _1_;",
+        "wire [2:0] _2_;",
+        "wire \\a.low ;",
+        "assign \\a.low  = a[0];",
+        "assign _0_ = a < b;",
+        "assign _1_ = _0_;",
+        "assign _2_ = a + b;",
+        "assign o = _1_ ? _2_ : 3'h0;",
+    ) == ["assign o = (a < b) ? (a + b) : 3'h0;"]
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["wire [1:0] _0_;", "assign _0_ = ~ a;", "assign o = _0_ + b;"],
+        ["wire [1:0] _0_;", "assign _0_ = ~ a;", "assign o = _0_ | b;"],
+        ["wire [2:0] _0_;", "assign _0_ = $signed(a) + $signed(b);", "assign o = s ? _0_ : 3'h0;"],
+    ],
+)
+def test_tidying_leaves_an_operand_whose_width_or_sign_would_change(lines):
+    assert tidied_body(*lines) == lines
+
+
+def test_tidying_renames_reserved_words_and_folds_repeats():
+    assert tidied_body(
+        "wire final;", "assign final = ! a;", "assign o = { final, final, final };"
+    ) == [
+        "wire final_;",
+        "assign final_ = ~| a;",
+        "assign o = { {3{final_}} };",
     ]
