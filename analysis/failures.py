@@ -7,7 +7,7 @@ from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -18,8 +18,8 @@ from lowfloor.model.design import Design
 
 from .trapping_set import TrappingSet
 
-# More wrong bits than this are not taken for a trapping set.
-LARGEST_SET = 48
+# Errors beyond either limit are not taken for a trapping set. 5G NR has sets of 50 bits and more.
+MOST_WRONG, MOST_UNSATISFIED = 96, 20
 _ITERATIONS_WATCHED = 32
 _ITERATIONS_TO_SETTLE = 3
 
@@ -63,6 +63,11 @@ class Failure:
             core = TrappingSet.of(self.code, inner) if inner else None
         return core
 
+    @property
+    def is_settled(self) -> bool:
+        """Whether the decoder had come to rest."""
+        return self.kind not in (FailureKind.OSCILLATION, FailureKind.NOT_CONVERGED)
+
     def is_explained_by(self, sets: Container[TrappingSet]) -> bool:
         """Whether its set, with or without its leaves, is among these."""
         return self.trapping_set in sets or self.core in sets
@@ -73,8 +78,8 @@ class FailureShares:
     """How an error rate divides, as shares of 1, judged on `classified` failures.
 
     `classes` goes by the (a, b) of a failure's core, where it has one. `explained` is the share
-    that a set of the list accounts for. `waterfall` is the share whose noise is spread over the
-    frame and not gathered on any set that the sampling knew.
+    that a set of the list accounts for. `waterfall` is the share that never settled and whose
+    noise is spread over the frame, not gathered on any set that the sampling knew.
     """
 
     kinds: dict[FailureKind, float]
@@ -125,6 +130,19 @@ class FailureShares:
         }
 
 
+class _Pattern(NamedTuple):
+    """The wrong bits after one iteration, and the number of checks that they leave unsatisfied."""
+
+    variables: tuple[int, ...]
+    b: int
+
+    def looseness(self) -> float:
+        return self.b / len(self.variables)
+
+
+_NO_SET = _Pattern((), 0)
+
+
 def classify_failures(design: Design, channel: ArrayLike, codewords: ArrayLike) -> list[Failure]:
     """One `Failure` for each frame that the decoder gets wrong.
 
@@ -140,48 +158,50 @@ def classify_failures(design: Design, channel: ArrayLike, codewords: ArrayLike) 
     histories = _histories(design, values[failed], words[failed])
     failures = []
     for frame, history in zip(failed.tolist(), histories, strict=True):
-        kind, trapped = _judge(design.code, history, bool(decoded.success[frame]))
+        kind, (trapped, _) = _judge(design.code, history, bool(decoded.success[frame]))
         failures.append(Failure(design.code, frame, kind, int(wrong_bits[frame]), trapped))
     return failures
 
 
-def _histories(
-    design: Design, channel: NDArray[Any], words: NDArray[Any]
-) -> list[list[tuple[int, ...]]]:
-    """For each frame, its wrong bits after each of the last iterations; () where too many."""
+def _histories(design: Design, channel: NDArray[Any], words: NDArray[Any]) -> list[list[_Pattern]]:
+    """For each frame, its wrong bits after each of the last iterations."""
     last = design.decoder.iterations
-    histories: list[list[tuple[int, ...]]] = [[] for _ in channel]
+    histories: list[list[_Pattern]] = [[] for _ in channel]
     for iterations in range(max(1, last - _ITERATIONS_WATCHED + 1), last + 1):
         wrong = decode(design.changed(iterations=iterations), channel, quantized=True).bits != words
-        for history, row in zip(histories, wrong, strict=True):
-            places = row.nonzero()[0]
-            history.append(tuple(places.tolist()) if len(places) <= LARGEST_SET else ())
+        for history, pattern in zip(histories, _patterns(design.code, wrong), strict=True):
+            history.append(pattern)
     return histories
 
 
-def _judge(
-    code: Code, history: list[tuple[int, ...]], is_codeword: bool
-) -> tuple[FailureKind, tuple[int, ...]]:
+def _patterns(code: Code, wrong: NDArray[np.bool_]) -> list[_Pattern]:
+    patterns = [_NO_SET] * len(wrong)
+    few = np.flatnonzero(np.count_nonzero(wrong, axis=1) <= MOST_WRONG)
+    for row, b in zip(few, code.syndrome(wrong[few]).sum(axis=1).tolist(), strict=True):
+        if b <= MOST_UNSATISFIED:
+            patterns[row] = _Pattern(tuple(wrong[row].nonzero()[0].tolist()), b)
+    return patterns
+
+
+def _judge(code: Code, history: list[_Pattern], is_codeword: bool) -> tuple[FailureKind, _Pattern]:
     final = history[-1]
     if is_codeword:
         return FailureKind.CODEWORD, final
-    if final and history[-_ITERATIONS_TO_SETTLE:] == [final] * _ITERATIONS_TO_SETTLE:
-        return _settled_kind(TrappingSet(code, final)), final
+    if final.variables and history[-_ITERATIONS_TO_SETTLE:] == [final] * _ITERATIONS_TO_SETTLE:
+        return _settled_kind(TrappingSet(code, final.variables)), final
 
-    visits = Counter(filter(None, history))
+    visits = Counter(pattern for pattern in history if pattern.variables)
     recurring = [pattern for pattern, count in visits.items() if count > 1]
-    kind = FailureKind.OSCILLATION if recurring else FailureKind.NOT_CONVERGED
+    if not recurring:
+        return FailureKind.NOT_CONVERGED, min(visits, key=_Pattern.looseness, default=_NO_SET)
     # Errors that travel round a set never show all of it at once.
-    tour = tuple(sorted(set().union(*history[len(history) // 2 :])))
-    return kind, _tightest(code, [*(recurring or visits), *[tour] * (0 < len(tour) <= LARGEST_SET)])
+    tour = tuple(sorted({v for pattern in history[len(history) // 2 :] for v in pattern.variables}))
+    if 0 < len(tour) <= MOST_WRONG:
+        recurring.append(_Pattern(tour, TrappingSet(code, tour).b))
+    return FailureKind.OSCILLATION, min(recurring, key=_Pattern.looseness)
 
 
 def _settled_kind(wrong: TrappingSet) -> FailureKind:
     if not wrong.is_elementary:
         return FailureKind.NON_ELEMENTARY
     return FailureKind.LEAVES if wrong.leaves else FailureKind.LEAFLESS
-
-
-def _tightest(code: Code, patterns: list[tuple[int, ...]]) -> tuple[int, ...]:
-    """The pattern with the fewest unsatisfied checks for its size."""
-    return min(patterns, key=lambda each: TrappingSet(code, each).b / len(each), default=())

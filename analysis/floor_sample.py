@@ -16,6 +16,8 @@ from .trapping_set import TrappingSet
 CONFIDENCE = 0.95
 # With fewer effective hits, the weights seen say too little about those not yet seen.
 TRUSTED_SIZE = 30
+# With fewer still, they say nothing, and the interval must allow for the heaviest weight possible.
+TELLING_SIZE = 3
 
 
 def weighted_interval(total: float, squares: float, heaviest: float) -> tuple[float, float]:
@@ -67,7 +69,7 @@ class FloorSample:
         if not self.is_trusted:
             warnings.append(
                 f"a few weights dominate (effective sample size {self.effective_size:.1f}), so "
-                "the true rate may lie above the interval; sample for longer"
+                "the true rate may be much higher; sample for longer"
             )
         if self.failures.waterfall_dominates:
             warnings.append(waterfall_warning(self.ebn0, self.failures))

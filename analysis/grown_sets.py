@@ -3,107 +3,154 @@
 A walk starts at one variable and keeps adding the neighbour that leaves the fewest unsatisfied
 checks, with some chance in the choice. It finds sets with leaves, non-elementary sets and light
 codewords, but promises nothing: the decoder decides which of them matter.
+
+A check that holds a variable of degree 1, as most in 5G NR do, can always be satisfied by that
+variable. The walk leaves such *easy* checks out, and their variables are added afterwards.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lowfloor.model.code import Code
-from lowfloor.model.jit import kernel
+from lowfloor.model.jit import inline, kernel
 
 from .trapping_set import TrappingSet
 
 Ints = NDArray[np.int32]
+Flags = NDArray[np.bool_]
 
 WALK_LENGTH = 32
-_WALKS_PER_SET = 4
+_WALKS_PER_SET, _CUTS_PER_SET = 4, 4
 # A neighbour that leaves this many more unsatisfied checks than the best is never taken.
 _CHANCE = 3.0
+# What an easy check counts for in that choice.
+_EASY_COST = 0.2
+# How many channel values an unsatisfied check's message outweighs. That depends on the decoder and
+# on Eb/N0, so the sets are picked for several cases.
+_CHECK_WORTHS = (16, 4, 1)
+
+
+class _Graph(NamedTuple):
+    """The checks that are not easy, in compressed rows, and the number of each variable's others."""
+
+    check_starts: Ints
+    check_variables: Ints
+    variable_starts: Ints
+    variable_checks: Ints
+    easy: Ints
+
+
+class _Walk(NamedTuple):
+    """`change` is what adding each variable would do to the number of unsatisfied checks."""
+
+    is_odd: Flags
+    is_free: Flags
+    change: Ints
 
 
 def grow_sets(code: Code, count: int, rng: np.random.Generator) -> list[TrappingSet]:
-    """Up to `count` orbits with few unsatisfied checks for their size."""
-    rows = code.matrix.astype(np.int32)
-    columns = rows.T.tocsr()
-    graph = tuple(each.astype(np.int32) for each in (rows.indptr, rows.indices))
-    graph += tuple(each.astype(np.int32) for each in (columns.indptr, columns.indices))
-    usable = np.diff(columns.indptr) > 0
-    usable[code.shortened] = False
+    """Every single variable, and up to `count` orbits with few unsatisfied checks for their size."""
+    graph, closers = _graph_of(code)
+    usable = ~np.isin(np.arange(code.n), np.r_[code.shortened, closers])
     roots = np.flatnonzero(usable).astype(np.int32)
-    walks, unsatisfied = _walk(graph, usable, rng.choice(roots, _WALKS_PER_SET * count), rng)
-
-    # A walk is cut where its last step closed a cycle or a chain and the next one does not.
-    steps = np.diff(unsatisfied, axis=1, prepend=0, append=code.checks + 1)
-    walk, last = np.nonzero((steps[:, :-1] < 0) & (steps[:, 1:] >= 0))
-    sent = np.isin(walks, code.sent).cumsum(axis=1)[walk, last]
-    # Roughly the distance to failure: the noise must outweigh the sent bits and the checks.
-    distance = (sent + unsatisfied[walk, last]) / np.sqrt(np.maximum(sent, 1))
+    _, firsts = np.unique(roots // code.z, return_index=True)
+    roots = rng.choice(roots[firsts], _WALKS_PER_SET * count if len(roots) else 0)
+    walks, unsatisfied = _run_walks(graph, usable, roots, rng)
+    walk, last = _cuts(code, walks, unsatisfied, rng)
+    sent = (np.isin(walks, code.sent) + graph.easy[walks]).cumsum(axis=1)[walk, last]
 
     found: dict[TrappingSet, None] = {}
-    for index in np.argsort(distance, kind="stable"):
-        if len(found) == count:
-            break
-        found[TrappingSet.of(code, walks[walk[index], : last[index] + 1].tolist())] = None
-    return list(found)
+    for turn, worth in enumerate(_CHECK_WORTHS, start=1):
+        # Roughly the distance to failure: the noise must outweigh the sent bits and the checks.
+        distance = (sent + worth * unsatisfied[walk, last]) / np.sqrt(np.maximum(sent, 1))
+        for cut in np.argsort(distance, kind="stable")[: _CUTS_PER_SET * count]:
+            if len(found) >= count * turn // len(_CHECK_WORTHS):
+                break
+            inner = TrappingSet.of(code, walks[walk[cut], : last[cut] + 1].tolist())
+            found[_closed(inner, closers) if graph.easy.any() else inner] = None
+    singles = [TrappingSet(code, (column * code.z,)) for column in range(code.columns)]
+    return list(dict.fromkeys([*found, *singles[:count]]))
+
+
+def _graph_of(code: Code) -> tuple[_Graph, Ints]:
+    """The walks' graph, and for each check its variable of degree 1, or -1."""
+    checks, variables = code.matrix.nonzero()
+    degrees = np.bincount(variables, minlength=code.n)
+    closers = np.full(code.checks, -1, dtype=np.int32)
+    closers[checks[degrees[variables] == 1]] = variables[degrees[variables] == 1]
+    rows = code.matrix[closers < 0]
+    columns = rows.T.tocsr()
+    easy = degrees - np.diff(columns.indptr)
+    parts = rows.indptr, rows.indices, columns.indptr, columns.indices, easy
+    return _Graph(*(part.astype(np.int32) for part in parts)), closers
+
+
+def _cuts(
+    code: Code, walks: Ints, unsatisfied: Ints, rng: np.random.Generator
+) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """The walks and steps at which a cycle has just closed, or a chain needs none to fail."""
+    steps = np.diff(unsatisfied, axis=1, prepend=0, append=code.checks + 1)
+    walk, last = np.nonzero((steps[:, :-1] < 0) & (steps[:, 1:] >= 0) | (unsatisfied <= 2))
+    # Many walks meet the same variables, which then have the same sum of random marks.
+    marks = rng.integers(2**56, size=code.n)[walks].cumsum(axis=1)[walk, last]
+    _, distinct = np.unique(marks, return_index=True)
+    return walk[distinct], last[distinct]
+
+
+def _closed(inner: TrappingSet, closers: Ints) -> TrappingSet:
+    odd = closers[[check for check, edges in inner.checks.items() if len(edges) % 2]]
+    return TrappingSet.of(inner.code, [*inner.variables, *odd[odd >= 0]])
 
 
 @kernel
-def _walk(
-    graph: tuple[Ints, ...], usable: NDArray[np.bool_], roots: Ints, rng: np.random.Generator
+def _run_walks(
+    graph: _Graph, usable: Flags, roots: Ints, rng: np.random.Generator
 ) -> tuple[Ints, Ints]:
     """The variables of each walk, and the number of unsatisfied checks after each step."""
-    check_starts, _, variable_starts, _ = graph
+    checks, starts = len(graph.check_starts) - 1, graph.variable_starts
     walks = np.zeros((len(roots), WALK_LENGTH), dtype=np.int32)
-    unsatisfied = np.full((len(roots), WALK_LENGTH), len(check_starts), dtype=np.int32)
-    # What adding each variable would do to the number of unsatisfied checks.
-    change = variable_starts[1:] - variable_starts[:-1]
-    is_odd = np.zeros(len(check_starts) - 1, dtype=np.bool_)
-    free = usable.copy()
+    unsatisfied = np.full((len(roots), WALK_LENGTH), checks + 3, dtype=np.int32)
+    state = _Walk(np.zeros(checks, dtype=np.bool_), usable.copy(), starts[1:] - starts[:-1])
     for walk, variable in enumerate(roots):
         size = odd = 0
         while variable >= 0 and size < WALK_LENGTH:
-            odd += change[variable]
+            odd += state.change[variable]
             walks[walk, size], unsatisfied[walk, size] = variable, odd
             size += 1
-            free[variable] = False
-            _flip(graph, variable, is_odd, change)
-            variable = _next_variable(graph, walks[walk, :size], is_odd, change, free, rng)
+            _flip(graph, state, variable)
+            variable = _next_variable(graph, state, walks[walk, :size], rng)
         for member in walks[walk, :size]:
-            free[member] = True
-            _flip(graph, member, is_odd, change)
+            _flip(graph, state, member)
     return walks, unsatisfied
 
 
-@kernel
-def _flip(graph: tuple[Ints, ...], variable: int, is_odd: NDArray[np.bool_], change: Ints) -> None:
-    check_starts, check_variables, variable_starts, variable_checks = graph
-    for check in variable_checks[variable_starts[variable] : variable_starts[variable + 1]]:
-        is_odd[check] = not is_odd[check]
-        for edge in range(check_starts[check], check_starts[check + 1]):
-            change[check_variables[edge]] += -2 if is_odd[check] else 2
+@inline
+def _flip(graph: _Graph, state: _Walk, variable: int) -> None:
+    """Add a variable to the set, or take it out again."""
+    state.is_free[variable] = not state.is_free[variable]
+    for link in range(graph.variable_starts[variable], graph.variable_starts[variable + 1]):
+        check = graph.variable_checks[link]
+        state.is_odd[check] = not state.is_odd[check]
+        for edge in range(graph.check_starts[check], graph.check_starts[check + 1]):
+            state.change[graph.check_variables[edge]] += -2 if state.is_odd[check] else 2
 
 
-@kernel
-def _next_variable(
-    graph: tuple[Ints, ...],
-    members: Ints,
-    is_odd: NDArray[np.bool_],
-    change: Ints,
-    free: NDArray[np.bool_],
-    rng: np.random.Generator,
-) -> int:
+@inline
+def _next_variable(graph: _Graph, state: _Walk, members: Ints, rng: np.random.Generator) -> int:
     """The best free neighbour of an unsatisfied check, or -1 if there is none."""
-    check_starts, check_variables, variable_starts, variable_checks = graph
     best, lowest = -1, np.inf
     for member in members:
-        for link in range(variable_starts[member], variable_starts[member + 1]):
-            check = variable_checks[link]
-            if not is_odd[check]:
+        for link in range(graph.variable_starts[member], graph.variable_starts[member + 1]):
+            check = graph.variable_checks[link]
+            if not state.is_odd[check]:
                 continue
-            for edge in range(check_starts[check], check_starts[check + 1]):
-                variable = check_variables[edge]
-                if free[variable] and change[variable] < lowest:
-                    cost = change[variable] + _CHANCE * rng.random()
+            for edge in range(graph.check_starts[check], graph.check_starts[check + 1]):
+                variable = graph.check_variables[edge]
+                cost = state.change[variable] + _EASY_COST * graph.easy[variable]
+                if state.is_free[variable] and cost < lowest:
+                    cost += _CHANCE * rng.random()
                     if cost < lowest:
                         best, lowest = variable, cost
     return best

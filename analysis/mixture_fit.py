@@ -10,6 +10,7 @@ from lowfloor.model.design import Design
 
 from .biased_frames import Floats
 from .mixture import Mixture, scatter_rates
+from .new_aims import Aim, new_aims
 from .set_table import SetTable
 from .tally import Tally, highest
 from .trapping_set import TrappingSet
@@ -52,9 +53,8 @@ def refitted(mixture: Mixture, tally: Tally, designs: Sequence[Design]) -> Mixtu
     # A component's part of the variance falls as 1 / share, so the best share is this root. The
     # former shares, flattened, keep those alive that had no hit this time.
     needs = _unit(spread * np.sqrt(mixture.shares)) + _unit(mixture.shares**0.8)
-    found = _new_sets(mixture, tally, designs)
     moved = replace(mixture, sizes=sizes, shares=_unit(needs), light_weight=_light_weight(tally))
-    return _with_sets(moved, found)
+    return _with_sets(moved, new_aims(mixture, tally, designs))
 
 
 def _light_weight(tally: Tally) -> float:
@@ -80,28 +80,12 @@ def _moved_sizes(mixture: Mixture, owned: Floats, spread: Floats, pull: Floats) 
     return length * direction + across
 
 
-def _new_sets(
-    mixture: Mixture, tally: Tally, designs: Sequence[Design]
-) -> dict[TrappingSet, tuple[float, float]]:
-    """The witnesses' sets that the mixture lacks, each with a share and the length of a shift."""
-    known, found = set(mixture.table.sets), {}
-    is_sent = np.isin(np.arange(mixture.table.code.n), mixture.table.code.sent)
-    for design, witnesses in zip(designs, tally.witnesses, strict=True):
-        for failure, share in witnesses.classified(design, mixture.ebn0):
-            sent = [variable for variable in failure.trapped if is_sent[variable]]
-            if sent and (trapping_set := failure.trapping_set) not in known:
-                length = witnesses.noise[failure.frame, sent].sum() / np.sqrt(len(sent))
-                found[trapping_set] = min(share, 0.01) / len(designs), float(length)
-    return found
-
-
-def _with_sets(mixture: Mixture, found: dict[TrappingSet, tuple[float, float]]) -> Mixture:
+def _with_sets(mixture: Mixture, found: dict[TrappingSet, Aim]) -> Mixture:
     """Add sets, and drop those with the smallest shares when there are too many."""
     code, count = mixture.table.code, len(mixture.table)
-    shares, lengths = np.reshape(list(found.values()), (-1, 2)).T
     every = SetTable(code, (*mixture.table.sets, *found))
-    sizes = np.r_[mixture.sizes, _even_sizes(SetTable(code, tuple(found)), lengths)]
-    needs = np.r_[mixture.shares[:count], shares]
+    sizes = np.concatenate([mixture.sizes, *(aim.sizes for aim in found.values())]) * every.is_sent
+    needs = np.r_[mixture.shares[:count], [aim.share for aim in found.values()]]
 
     kept = highest(needs, MOST_SETS)
     table = SetTable(code, tuple(every.sets[index] for index in kept))

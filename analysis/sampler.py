@@ -25,14 +25,15 @@ from .trapping_set import TrappingSet
 # The parts of the frames that probing and the pilot rounds may take.
 _PROBE_SHARE, _PILOT_SHARE = 0.1, 0.25
 MEASURING_SHARE = 1 - _PROBE_SHARE - _PILOT_SHARE
-_MOST_PROBED, _MOST_GROWN = 60_000, 8000
+_MOST_PROBED = 60_000
+_LEAST_GROWN, _MOST_GROWN = 300, 8000
 # Growing a set takes about as long as decoding this many edges.
-_EDGES_PER_GROWN_SET = 100_000
+_EDGES_PER_GROWN_SET = 150_000
 _WITNESS_VALUES = 2**22
 # A task is this share of the frames before it, between one batch and a few.
 _TASK_GROWTH, _MOST_BATCHES = 1 / 32, 16
 _LEAST_ROUNDS = 4
-_LARGEST_FIRST_ROUND = 30_000
+_LARGEST_FIRST_ROUND = 15_000
 
 
 @dataclass(frozen=True)
@@ -101,7 +102,7 @@ class Sampler:
         code = self.designs[0].code
         frames *= len(self.designs)
         room = min(int(frames / FRAMES_PER_SET), _MOST_PROBED)
-        affordable = int(frames * code.variables.size / _EDGES_PER_GROWN_SET)
+        affordable = _LEAST_GROWN + int(frames * code.variables.size / _EDGES_PER_GROWN_SET)
         grown = grow_sets(code, min(room // 2, affordable, _MOST_GROWN), self.rng)
         tightest = sorted(listed, key=lambda each: (each.a + each.b) ** 2 / each.a)
         sets = list(dict.fromkeys(tightest[: room - len(grown)] + grown))

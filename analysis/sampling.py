@@ -13,21 +13,22 @@ from lowfloor.model.settings import AnalysisSettings
 from lowfloor.model.workers import LOCAL, Workers
 
 from .failures import Failure, FailureKind, FailureShares
-from .floor_sample import FloorSample, JointSample, weighted_interval
+from .floor_sample import TELLING_SIZE, FloorSample, JointSample, weighted_interval
 from .mixture import Mixture
 from .sampler import Sampler, is_precise
 from .set_list import SetList
 from .tally import Tally
 from .trapping_set import TrappingSet
 
-# The frames times edges that an effort of 1 stands for, with fixed-point min-sum.
-_EDGES_PER_EFFORT = 8e10
-# About how much longer a frame takes in each arithmetic.
-_SLOWDOWN = {
-    ("fixed", "min-sum"): 1,
-    ("fixed", "spa"): 3,
-    ("float", "min-sum"): 3,
-    ("float", "spa"): 10,
+# Effort becomes frames by these rough nanoseconds for each edge of a frame, and not by the clock,
+# so that a seed gives the same result on every machine.
+_NANOSECONDS_PER_EFFORT = 200e9
+_DRAWING_AND_WEIGHING = 3.0
+_DECODING = {
+    ("fixed", "min-sum"): 2.0,
+    ("fixed", "spa"): 2.5,
+    ("float", "min-sum"): 5.0,
+    ("float", "spa"): 12.0,
 }
 
 
@@ -86,36 +87,47 @@ def sample_together(
 
 def affordable_frames(designs: Sequence[Design], effort: float) -> int:
     """The frames that all these designs can decode with that effort."""
-    slowdown = sum(_SLOWDOWN[each.decoder.arithmetic, each.decoder.rule] for each in designs)
-    return math.ceil(effort * _EDGES_PER_EFFORT / designs[0].code.variables.size / slowdown)
+    decoding = sum(_DECODING[each.decoder.arithmetic, each.decoder.rule] for each in designs)
+    per_frame = designs[0].code.variables.size * (_DRAWING_AND_WEIGHING + decoding)
+    return math.ceil(effort * _NANOSECONDS_PER_EFFORT / per_frame)
 
 
 def joint_sample(
     designs: Sequence[Design], sets: SetList, mixture: Mixture, tally: Tally
 ) -> JointSample:
     """The rates, intervals and classes of failures in a tally."""
-    samples, known = [], set(sets.sets)
-    for index, design in enumerate(designs):
-        total, squares = tally.totals[index], tally.products[index, index]
-        low, high = weighted_interval(
-            total, squares, tally.heaviest[index] or mixture.largest_weight
-        )
-        waterfall = float(tally.owned[index, len(mixture.table) :].sum() / (total or 1))
-        fer = float(total / tally.frames)
-        failures = tally.witnesses[index].classified(design, mixture.ebn0)
-        sample = FloorSample(
-            ebn0=mixture.ebn0,
-            fer=min(fer, 1.0),
-            fer_low=min(low / tally.frames, 1.0),
-            fer_high=min(high / tally.frames, 1.0),
-            frames=tally.frames,
-            hits=int(tally.hits[index]),
-            effective_size=float(total**2 / squares) if squares else 0.0,
-            set_fer=_rates_by_set(failures, known, fer),
-            failures=FailureShares.of(failures, known, waterfall),
-        )
-        samples.append(sample)
+    known = set(sets.sets)
+    samples = (_sample(each, index, known, mixture, tally) for index, each in enumerate(designs))
     return JointSample(tuple(samples), tally.products / tally.frames**2)
+
+
+def _sample(
+    design: Design, index: int, known: Container[TrappingSet], mixture: Mixture, tally: Tally
+) -> FloorSample:
+    total, squares = float(tally.totals[index]), float(tally.products[index, index])
+    effective_size = total**2 / squares if squares else 0.0
+    heaviest = tally.heaviest[index] if effective_size >= TELLING_SIZE else mixture.largest_weight
+    sums = total, *weighted_interval(total, squares, heaviest)
+    fer, low, high = (min(each / tally.frames, 1.0) for each in sums)
+
+    witnesses = tally.witnesses[index]
+    failures = witnesses.classified(design, mixture.ebn0)
+    waterfall = math.fsum(
+        share
+        for failure, share in failures
+        if witnesses.is_scattered[failure.frame] and not failure.is_settled
+    )
+    return FloorSample(
+        ebn0=mixture.ebn0,
+        fer=fer,
+        fer_low=low,
+        fer_high=high,
+        frames=tally.frames,
+        hits=int(tally.hits[index]),
+        effective_size=effective_size,
+        set_fer=_rates_by_set(failures, known, fer),
+        failures=FailureShares.of(failures, known, waterfall),
+    )
 
 
 def _rates_by_set(

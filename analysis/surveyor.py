@@ -88,7 +88,7 @@ class Surveyor:
         designs = tuple(self.design.changed(order=order) for order in orders)
         sampler = self._sampler(designs, ebn0, time_share=0.8)
         frames = self._frames(sampler, _HUNT_EFFORT)
-        mixture, spent = sampler.fit([*exact.sets, *self.suspects], frames, None)
+        mixture, _ = sampler.fit([*exact.sets, *self.suspects], frames, None)
         tally = sampler.run(mixture, MEASURING_SHARE * frames / 2, "finding sets", witnesses=1500)
         samples = joint_sample(designs, exact, mixture, tally).samples
         found = [each for sample in samples for each in sample.set_fer]

@@ -28,6 +28,7 @@ class Witnesses:
     room: int
     priorities: Floats
     weights: Floats
+    is_scattered: NDArray[np.bool_]
     noise: Floats
     words: NDArray[np.uint8]
 
@@ -40,6 +41,7 @@ class Witnesses:
             self.room,
             priorities[kept],
             np.r_[self.weights, other.weights][kept],
+            np.r_[self.is_scattered, other.is_scattered][kept],
             np.r_[self.noise, other.noise][kept],
             np.r_[self.words, other.words][kept],
         )
@@ -131,7 +133,10 @@ def _tally_batch(
     for row, priorities in zip(weights, weights / (1 - rng.random(len(hits))), strict=True):
         kept = highest(priorities, min(room + 1, np.count_nonzero(row)))
         words = frames.words[hits[kept] // FAMILY]
-        witnesses.append(Witnesses(room, priorities[kept], row[kept], noise[kept], words))
+        is_scattered = weighing.owners[kept] >= len(table)
+        witnesses.append(
+            Witnesses(room, priorities[kept], row[kept], is_scattered, noise[kept], words)
+        )
 
     by_family = _sums(hits // FAMILY, weights, count // FAMILY)
     return Tally(
