@@ -17,3 +17,7 @@ from .set_search import find_sets as find_sets
 from .surveying import Survey as Survey
 from .surveying import survey as survey
 from .trapping_set import TrappingSet as TrappingSet
+from .tuning.record import Tuning as Tuning
+from .tuning.search import tune as tune
+from .tuning.trial import Goal as Goal
+from .tuning.trial import Trial as Trial

@@ -1,3 +1,4 @@
+from .area import core_cost as core_cost
 from .buildable import check_buildable as check_buildable
 from .core import Decoder as Decoder
 from .dimensions import memory_bits as memory_bits

@@ -1,6 +1,7 @@
 from .catalog import code_names as code_names
 from .catalog import named_code as named_code
 from .code import Code as Code
+from .cost import Cost as Cost
 from .decoded import Decoded as Decoded
 from .decoding import decode as decode
 from .design import Design as Design

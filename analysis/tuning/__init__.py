@@ -1,0 +1,1 @@
+"""Choosing widths, clipping, corrections, iterations and order together, for a target."""

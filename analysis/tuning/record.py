@@ -1,0 +1,123 @@
+"""The result of tuning, and the pair of files in which it is kept."""
+
+import json
+from dataclasses import asdict, dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from lowfloor.model.checkpoint import decoding_identity
+from lowfloor.model.design import Design
+from lowfloor.model.design_export import design_fields, design_text
+from lowfloor.model.errors import InputError
+from lowfloor.model.storage import write_text
+
+from .trial import Goal, Trial
+
+VERSION = 1
+
+_NAMED_CLASSES = 3
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """The outcome of `tune`.
+
+    Attributes
+    ----------
+    design, winner
+        The cheapest design found that meets the goal, or else the one that came nearest.
+    given
+        The design that tuning started from. Like the winner, it was measured on fresh frames.
+    front
+        The settings that no other beats in cost, floor and loss at once, cheapest first.
+    waterfall_ebn0
+        Where the given design has a frame error rate of 1e-3.
+    tried
+        The number of settings judged.
+    """
+
+    design: Design
+    ebn0: float
+    goal: Goal
+    winner: Trial
+    given: Trial
+    front: tuple[Trial, ...]
+    waterfall_ebn0: float
+    tried: int
+
+    @property
+    def met(self) -> bool:
+        """Whether the winner's whole interval is within the target, and its loss is allowed."""
+        return not any(self.goal.misses(self.winner))
+
+    @property
+    def verdict(self) -> str:
+        """The outcome in words. For a miss, it names what stands in the way."""
+        goal, winner = self.goal, self.winner
+        loses, fails = goal.misses(winner)
+        target = f"The target of {goal.fer:g} at {self.ebn0:g} dB"
+        rate = f"{winner.fer:.1e} (95%: {winner.fer_low:.1e} to {winner.fer_high:.1e})"
+        if loses:
+            return (
+                f"{target} is not met within {goal.max_loss:g} dB: the nearest decoder found "
+                f"loses {winner.loss_db:.2f} dB in the waterfall, and samples at {rate}."
+            )
+        if fails:
+            return f"{target} is not met: the best decoder found samples at {rate}.{_cause(winner)}"
+        return f"{target} is met: the decoder samples at {rate}."
+
+    def fields(self) -> dict[str, Any]:
+        """The JSON form."""
+        winner = self.winner
+        return {
+            "version": VERSION,
+            "design": design_fields(self.design),
+            "decoding": decoding_identity(self.design),
+            "ebn0": self.ebn0,
+            "target": self.goal.fer,
+            "met": self.met,
+            "verdict": self.verdict,
+            **{name: getattr(winner, name) for name in ("fer", "fer_low", "fer_high")},
+            "max_loss_db": self.goal.max_loss,
+            "waterfall_ebn0": self.waterfall_ebn0,
+            "tried": self.tried,
+            "winner": winner.fields(),
+            "given": self.given.fields(),
+            "front": [trial.fields() for trial in self.front],
+            "limiting": [asdict(each) for each in winner.limiting],
+            "notes": winner.warnings,
+        }
+
+    def write(self, design_file: str | PathLike[str]) -> None:
+        """Write the winner as a design file, and `fields` beside it as NAME.tuning.json."""
+        write_text(_record_path(design_file), json.dumps(self.fields(), indent=1) + "\n")
+        write_text(Path(design_file), f"# {self.verdict}\n{design_text(self.design)}")
+
+
+def read_tuning(design_file: str | PathLike[str], design: Design) -> dict[str, Any] | None:
+    """The fields written beside a design file, unless there are none for this very decoder."""
+    path = _record_path(design_file)
+    if not path.is_file():
+        return None
+    try:
+        fields = json.loads(path.read_bytes())
+        version, decoding = fields["version"], fields.get("decoding")
+    except (LookupError, TypeError, ValueError) as error:
+        raise InputError(f"{path} is not a result of tune, or is damaged") from error
+    if version != VERSION:
+        raise InputError(f"{path} has version {version}; this lowfloor reads version {VERSION}")
+    return fields if decoding == decoding_identity(design) else None
+
+
+def _record_path(design_file: str | PathLike[str]) -> Path:
+    path = Path(design_file)
+    return path.parent / f"{path.stem}.tuning.json"
+
+
+def _cause(trial: Trial) -> str:
+    classes = dict.fromkeys((each.a, each.b) for each in trial.limiting)
+    names = [f"({a},{b}) sets" if b else f"codewords of weight {a}" for a, b in classes]
+    if not names:
+        return " Its failures lie on no small set, so they belong to the waterfall."
+    return f" It fails mostly on {', '.join(names[:_NAMED_CLASSES])}."

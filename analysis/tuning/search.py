@@ -1,0 +1,132 @@
+"""The search for the cheapest decoder that meets a goal: estimates screen, and samples decide."""
+
+import math
+from collections.abc import Callable
+from dataclasses import asdict
+from itertools import chain, takewhile
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from lowfloor.model.checkpoint import decoding_identity
+from lowfloor.model.cost import Cost
+from lowfloor.model.design import Design
+from lowfloor.model.progress import progress_bar
+from lowfloor.model.workers import LOCAL, Workers
+
+from ..sampling import check_limits
+from .journal import Journal
+from .judge import Judge
+from .knobs import Knobs, neighbours
+from .ledger import Ledger
+from .record import Tuning
+from .space import Space
+from .trial import Goal, Trial, pareto_front
+
+# The numbers of settings at an effort of 1. They grow with its root, and so does the work on each.
+_SCREENS_PER_WIDTH, _LATER_SCREENS, _SAMPLES = 28, 48, 20
+# The settings measured at once. It is fixed, so that the path does not depend on the workers.
+_SCREEN_BATCH, _SAMPLE_BATCH = 4, 2
+_CONFIRMATIONS = 3
+
+
+def tune(
+    design: Design,
+    goal: Goal,
+    cost: Callable[[Design], Cost],
+    *,
+    effort: float = 1.0,
+    seed: int = 0,
+    workers: Workers = LOCAL,
+    checkpoint: str | PathLike[str] | None = None,
+) -> Tuning:
+    """The cheapest setting of the design's arithmetic and order that meets `goal` at its Eb/N0.
+
+    `cost` is `lowfloor.hdl.core_cost` for the core that lowfloor builds; where it raises InputError
+    the setting is left out. The work grows in proportion to `effort`. With a `checkpoint` file,
+    the same call goes on where an earlier one stopped.
+    """
+    check_limits(effort=effort)
+    space, scale = Space(design, goal, cost), math.sqrt(effort)
+    journal = Journal(Path(checkpoint) if checkpoint else None, run_identity(design, effort, seed))
+    prepared = journal.answer("prepare", lambda _: Judge.prepare(design, scale, seed, workers), 0)
+    judge = Judge.of(design, prepared, scale, seed)
+
+    per_width, screens, samples = (
+        math.ceil(count * scale) for count in (_SCREENS_PER_WIDTH, _LATER_SCREENS, _SAMPLES)
+    )
+    total = (per_width + 1) * len(space.message_widths) + screens + samples
+    with progress_bar("Tuning", total, "settings") as bar:
+        ledger = Ledger(space, judge, journal, workers, bar)
+        _explore(ledger, per_width)
+        _refine(ledger, screens, samples)
+        winner, given = _confirmed_winner(ledger), ledger.confirm(ledger.given)
+    return Tuning(
+        design=winner.knobs.applied_to(judge.design),
+        ebn0=judge.ebn0,
+        goal=goal,
+        winner=winner,
+        given=given,
+        front=pareto_front(winner, ledger.ranked()),
+        waterfall_ebn0=judge.crossing.ebn0,
+        tried=len(ledger),
+    )
+
+
+def run_identity(design: Design, effort: float, seed: int) -> dict[str, Any]:
+    """All that the measurements depend on. The goal only decides which of them are made."""
+    return decoding_identity(design) | asdict(design.analysis) | {"effort": effort, "seed": seed}
+
+
+def _explore(ledger: Ledger, screens: int) -> None:
+    """Climb by estimates within each message width, which sets most of the memory, then sample."""
+    space, reordered = ledger.space, ledger.reordered(ledger.given)
+    for width in space.message_widths:
+        enough = len(ledger) + screens
+        # The new order may take more cycles than a limit allows.
+        starts = space.starts(reordered, width) or space.starts(ledger.given, width)
+        ledger.screen(ledger.untried(starts))
+        while len(ledger) < enough and (batch := _next_in_width(ledger, width)):
+            ledger.screen(batch)
+    leader = ledger.ranked()[0]
+    best = [trial for width in space.message_widths for trial in ledger.ranked(width)[:1]]
+    ledger.sample([trial.knobs for trial in best if trial.fer < 1 or trial is leader])
+
+
+def _next_in_width(ledger: Ledger, width: int) -> list[Knobs]:
+    near = chain.from_iterable(neighbours(trial.knobs) for trial in ledger.ranked(width)[:1])
+    return ledger.untried((knobs for knobs in near if knobs.message_bits == width), _SCREEN_BATCH)
+
+
+def _refine(ledger: Ledger, screens: int, samples: int) -> None:
+    """Climb from the best sampled setting. An estimate that claims the lead must be sampled."""
+    enough = len(ledger) + screens
+    while samples > 0:
+        ranked = ledger.ranked()
+        claims = list(takewhile(lambda trial: not trial.is_sampled, ranked[:_SAMPLE_BATCH]))
+        if claims:
+            ledger.sample([trial.knobs for trial in claims])
+            samples -= len(claims)
+            continue
+        batch = ledger.untried(neighbours(ranked[0].knobs), _SCREEN_BATCH)
+        if not batch or len(ledger) >= enough:
+            break
+        ledger.screen(batch)
+    leader = _sampled_leader(ledger).knobs
+    ledger.sample(
+        ledger.untried([ledger.reordered(leader), leader._replace(order=ledger.given.order)])
+    )
+
+
+def _confirmed_winner(ledger: Ledger) -> Trial:
+    """The leader on fresh frames. If those show a miss that its sample hid, the next leader."""
+    confirmed: list[Trial] = []
+    while len(confirmed) < _CONFIRMATIONS and (leader := _sampled_leader(ledger)) not in confirmed:
+        confirmed.append(ledger.confirm(leader.knobs))
+        if ledger.goal.misses(confirmed[-1]) <= ledger.goal.misses(leader):
+            return confirmed[-1]
+    return min(confirmed, key=ledger.goal.rank)
+
+
+def _sampled_leader(ledger: Ledger) -> Trial:
+    return next(trial for trial in ledger.ranked() if trial.is_sampled)

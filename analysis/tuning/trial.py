@@ -1,0 +1,137 @@
+"""A setting that has been judged, the goal that ranks such trials, and their front."""
+
+import math
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from lowfloor.model.cost import Cost
+from lowfloor.model.errors import InputError, suggestion
+
+from .knobs import Knobs
+
+DEFAULT_MAX_LOSS = 0.05
+
+# An estimate must leave room for the interval of the sample that will follow it.
+_ESTIMATE_MARGIN = 1.5
+# The search gives up a decade of floor to win back 0.05 dB beyond the allowed loss.
+_DECADES_PER_DB = 20
+# Differences below these are noise, and earn no place on the front.
+_FRONT_LOSS_DB, _FRONT_RATIO = 0.03, 2.0
+
+
+@dataclass(frozen=True)
+class LimitingSet:
+    """An orbit of `count` sets and its part of a sampled rate. With b = 0 they are codewords."""
+
+    a: int
+    b: int
+    count: int
+    variables: Sequence[int]
+    fer: float
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A setting with its cost, its waterfall loss against the given design, and its floor.
+
+    Only a sampled floor has a 95% interval, `limiting` sets and `warnings`. `fer` is 1 where the
+    loss was too large for the floor to matter.
+    """
+
+    knobs: Knobs
+    cost: Cost
+    loss_db: float
+    fer: float
+    fer_low: float | None = None
+    fer_high: float | None = None
+    limiting: tuple[LimitingSet, ...] = field(default=(), repr=False)
+    warnings: tuple[str, ...] = field(default=(), repr=False)
+
+    @property
+    def is_sampled(self) -> bool:
+        """Whether the floor was measured on the bit-accurate decoder."""
+        return self.fer_high is not None
+
+    def fields(self) -> dict[str, Any]:
+        """The JSON form."""
+        rates = {name: getattr(self, name) for name in ("loss_db", "fer", "fer_low", "fer_high")}
+        method = "sampled" if self.is_sampled else "estimated"
+        return {"keys": self.knobs._asdict(), **self.cost._asdict(), **rates, "method": method}
+
+
+@dataclass(frozen=True)
+class Goal:
+    """What the tuned decoder must do.
+
+    Parameters
+    ----------
+    fer
+        The frame error rate that the upper end of its 95% interval must not pass.
+    max_loss
+        The dB that it may lose against the given design at a frame error rate of 1e-3.
+    minimize
+        The field of `Cost` to make least. The others break ties, in their order.
+    limits
+        Upper bounds on fields of `Cost`.
+    hold
+        The keys that keep the given design's values.
+    """
+
+    fer: float
+    max_loss: float = DEFAULT_MAX_LOSS
+    minimize: str = "memory_bits"
+    limits: Mapping[str, int] = field(default_factory=dict)
+    hold: Collection[str] = ()
+
+    def __post_init__(self) -> None:
+        if not 0 < self.fer < 1:
+            raise InputError(f"the target error rate must lie between 0 and 1, not {self.fer:g}")
+        if not 0 <= self.max_loss < math.inf:
+            raise InputError(f"the allowed loss must be 0 dB or more, not {self.max_loss:g}")
+        _check_names("cost", [self.minimize, *self.limits], Cost._fields)
+        _check_names("tuned key", self.hold, Knobs._fields)
+
+    def affords(self, cost: Cost) -> bool:
+        """Whether a cost is within the limits."""
+        return all(getattr(cost, name) <= limit for name, limit in self.limits.items())
+
+    def misses(self, trial: Trial) -> tuple[bool, bool]:
+        """Whether a trial loses too much in the waterfall, and whether its floor is too high."""
+        return trial.loss_db > self.max_loss, _upper_rate(trial) > self.fer
+
+    def rank(self, trial: Trial) -> tuple[float, ...]:
+        """Lower is better: within the allowed loss, then nearest the target, then cheapest."""
+        lost = max(trial.loss_db - self.max_loss, 0)
+        shortfall = math.log10(max(_upper_rate(trial) / self.fer, 1)) + _DECADES_PER_DB * lost
+        return lost > 0, shortfall, getattr(trial.cost, self.minimize), *trial.cost, trial.fer
+
+
+def pareto_front(winner: Trial, trials: Iterable[Trial]) -> tuple[Trial, ...]:
+    """The winner, and the trials that none as cheap comes near in floor and loss, by cost."""
+    front = [winner]
+    for trial in sorted(trials, key=lambda each: (each.cost, not each.is_sampled, each.fer)):
+        if trial.fer < 1 and not any(_covers(kept, trial) for kept in front):
+            front = [kept for kept in front if kept is winner or not _covers(trial, kept)]
+            front.append(trial)
+    return tuple(sorted(front, key=lambda each: (each.cost, each.fer)))
+
+
+def _covers(one: Trial, other: Trial) -> bool:
+    return (
+        all(own <= others for own, others in zip(one.cost, other.cost, strict=True))
+        and one.loss_db <= other.loss_db + _FRONT_LOSS_DB
+        and one.fer <= other.fer * _FRONT_RATIO
+    )
+
+
+def _upper_rate(trial: Trial) -> float:
+    return _ESTIMATE_MARGIN * trial.fer if trial.fer_high is None else trial.fer_high
+
+
+def _check_names(kind: str, names: Iterable[str], known: tuple[str, ...]) -> None:
+    for name in names:
+        if name not in known:
+            raise InputError(
+                f"{name!r} is no {kind}: those are {', '.join(known)}{suggestion(name, known)}"
+            )

@@ -1,0 +1,60 @@
+"""Where a design's waterfall lies, and how far another lies from it, by plain Monte Carlo."""
+
+import math
+from functools import cache
+from typing import NamedTuple
+
+from lowfloor.model.design import Design
+from lowfloor.model.errors import InputError
+from lowfloor.model.monte_carlo import simulate
+from lowfloor.model.workers import Workers
+
+WATERFALL_FER = 1e-3
+
+_LOWEST_EBN0, _HIGHEST_EBN0 = -10, 20
+_COARSE_DB, _COARSE_FRAMES = 0.5, 10_000
+_FINE_DB = 0.2
+# A run ends once it has this many times the errors that WATERFALL_FER would give.
+_EARLY_END = 2
+
+
+class Crossing(NamedTuple):
+    """The Eb/N0 at which the frame error rate is WATERFALL_FER, and the fall of its log per dB."""
+
+    ebn0: float
+    slope: float
+
+
+def find_crossing(design: Design, frames: int, seed: int, workers: Workers) -> Crossing:
+    """Interpolate between two points 0.2 dB apart, of up to `frames` frames each."""
+    rough = _bracketed(design, 0.0, _COARSE_DB, min(frames, _COARSE_FRAMES), seed, workers)
+    return _bracketed(design, rough.ebn0, _FINE_DB, frames, seed, workers)
+
+
+def log_rate(design: Design, ebn0: float, frames: int, seed: int, workers: Workers) -> float:
+    """The logarithm of a frame error rate near WATERFALL_FER. It is finite without errors too."""
+    errors = math.ceil(_EARLY_END * WATERFALL_FER * frames)
+    [point] = simulate(design, ebn0, errors=errors, max_frames=frames, seed=seed, workers=workers)
+    return math.log(max(point.frame_errors, 0.5) / point.frames)
+
+
+def _bracketed(
+    design: Design, start: float, step: float, frames: int, seed: int, workers: Workers
+) -> Crossing:
+    @cache
+    def excess(place: int) -> float:
+        if not _LOWEST_EBN0 <= place * step <= _HIGHEST_EBN0:
+            raise InputError(
+                f"the frame error rate of this decoder does not pass {WATERFALL_FER:g} between "
+                f"{_LOWEST_EBN0} and {_HIGHEST_EBN0} dB, so it has no waterfall to compare with"
+            )
+        return log_rate(design, place * step, frames, seed, workers) - math.log(WATERFALL_FER)
+
+    # Every design is measured on the same grid of points, and so on the same frames.
+    place = math.floor(start / step)
+    while excess(place) <= 0:
+        place -= 1
+    while excess(place + 1) > 0:
+        place += 1
+    slope = (excess(place) - excess(place + 1)) / step
+    return Crossing(place * step + excess(place) / slope, slope)
