@@ -9,6 +9,7 @@ import numpy as np
 
 from lowfloor.hdl.ports import PortLayout
 from lowfloor.model.design import Design
+from lowfloor.model.errors import InputError
 
 from . import stimulus
 
@@ -45,6 +46,9 @@ def scenario_kinds(layout: PortLayout, trapped: stimulus.Sets) -> list[Kind]:
         Kind("failing", stimulus.failing),
     ]
     if len(trapped):
+        n = layout.design.code.n
+        if not all(len(each) and 0 <= min(each) <= max(each) < n for each in trapped):
+            raise InputError(f"each set to trap frames on must list variables from 0 to {n - 1}")
         source = partial(stimulus.trapped, sets=trapped)
         kinds.append(Kind("trapped", source, first_code_only=True))
     kinds += [

@@ -68,7 +68,6 @@ def compile_harness(layout: PortLayout, sources: Sequence[Path], folder: Path) -
     }
     recipe = Recipe(
         main=Path(__file__).with_name("templates") / "harness.cpp",
-        optimisation="-O1",
         compiler_flags=[f"-D{name}={value:d}" for name, value in macros.items()],
     )
     top = layout.design.hardware.top

@@ -82,7 +82,6 @@ def compile_simulation(
     ports.write_text("\n".join(["`verilator_config", *rules, ""]))
     recipe = Recipe(
         main=share_dir / "lib" / "verilator" / "verilator.cpp",
-        optimisation="-O0",
         verilator_flags=["--vpi"],
         linker_flags=[
             "-Xlinker",

@@ -28,7 +28,6 @@ class Recipe:
     """How to build. `runtime` names parts of Verilator's library beyond the basic ones."""
 
     main: Path
-    optimisation: str
     verilator_flags: Sequence[str] = ()
     compiler_flags: Sequence[str] = ()
     linker_flags: Sequence[str] = ()
@@ -47,7 +46,8 @@ def build_program(
     _verilate(sources, top, recipe, generated)
 
     flags = [
-        recipe.optimisation,
+        # -O2 takes three times as long to compile, for a sixth more speed. Traced runs are short.
+        "-O0" if recipe.trace else "-O1",
         f"-DVM_TRACE={recipe.trace:d}",
         f"-DVM_COVERAGE={recipe.coverage:d}",
         f"-I{generated}",

@@ -1,5 +1,8 @@
+import numpy as np
 import pytest
 
+from lowfloor.model import Code, Design, load_design
+from lowfloor.sim import cosimulate
 from lowfloor.sim.netlist import cell_models
 from lowfloor.sim.testbench.toolchain import run
 from lowfloor.sim.yowasp import run_yosys
@@ -62,3 +65,16 @@ def test_the_block_ram_model_equals_the_memories_that_yosys_maps_to_it(tmp_path)
     (tmp_path / "all.v").write_text(everything)
     run(["iverilog", "-g2012", "-s", "bench", "all.v"], tmp_path)
     assert int(run(["vvp", "-n", "a.out"], tmp_path)) > 50_000
+
+
+@needs_icarus
+def test_the_netlist_of_a_small_core_equals_the_model():
+    table = [(row, column, row * column % 2) for row in range(2) for column in range(3)]
+    design = Design(Code("small", 2, 2, 3, np.array(table))).changed(iterations=2)
+    result = cosimulate(design, frames=12, netlist=True, simulator="icarus")
+    assert (result.frames, result.failure) == (12, None)
+
+
+@pytest.mark.long
+def test_the_netlist_of_a_standard_core_equals_the_model():
+    assert cosimulate(load_design("wifi-648-r56"), netlist=True).failure is None
