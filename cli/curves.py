@@ -11,6 +11,8 @@ from matplotlib.figure import Figure
 from lowfloor.model.point import Point
 from lowfloor.model.storage import atomic_file
 
+_POINT_STYLE: dict[str, Any] = {"marker": "o", "markersize": 4, "capsize": 2}
+
 
 def draw_rates(
     axes: Axes, points: Sequence[Mapping[str, Any]], against: str = "ebn0", **style: Any
@@ -23,7 +25,7 @@ def draw_rates(
         [point[against] for point in seen],
         fer,
         [fer - low, high - fer],
-        **{"marker": "o", "markersize": 4, "capsize": 2} | style,
+        **_POINT_STYLE | style,
     )
     clean = [point for point in points if not point["fer"]]
     axes.plot(

@@ -42,19 +42,19 @@ class Checkpoint:
     def __init__(self, path: Path | None, identity: dict[str, Any]) -> None:
         self._path, self._identity = path, identity
         self.points = _read(path, identity) if path and path.exists() else {}
-        self.save()
+        self._due, self._has_news = time.monotonic() + SAVE_SECONDS, False
 
     def record(self, point: Point) -> None:
         """Take a point's new counts, and write the file if that is due."""
-        self.points[point.ebn0] = point
+        self.points[point.ebn0], self._has_news = point, True
         if time.monotonic() >= self._due:
             self.save()
 
     def save(self) -> None:
-        """Write the file now."""
-        if self._path:
+        """Write the file now, if it lacks anything."""
+        if self._path and self._has_news:
             _write(self._path, self._identity, list(self.points.values()))
-        self._due = time.monotonic() + SAVE_SECONDS
+        self._due, self._has_news = time.monotonic() + SAVE_SECONDS, False
 
 
 def _write(path: Path, identity: dict[str, Any], points: list[Point]) -> None:

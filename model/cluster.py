@@ -1,6 +1,7 @@
 """The Dask side of `Workers`."""
 
 from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
@@ -31,7 +32,7 @@ def cluster_submitter(
     running = {shared_work}
 
     def wait_for(future: Any) -> Any:
-        outcome = _result(future, address)
+        outcome = future.result()
         running.remove(future)
         return outcome
 
@@ -41,7 +42,8 @@ def cluster_submitter(
         return partial(wait_for, future)
 
     try:
-        yield submit
+        with _losses_told(address):
+            yield submit
     finally:
         if client.status == "running":
             client.cancel(list(running))
@@ -62,16 +64,17 @@ def _run(work: Callable[[Any], Any], task: _Parcel) -> Any:
     return work(task.content)
 
 
-def _result(future: Any, address: str) -> Any:
-    from concurrent.futures import CancelledError
-
+@contextmanager
+def _losses_told(address: str) -> Iterator[None]:
     from distributed import KilledWorker
+    from distributed.client import ClosedClientError
+    from distributed.comm import CommClosedError
 
     try:
-        return future.result()
+        yield
     except KilledWorker as error:
         raise ToolError(f"one task ended several workers of the cluster at {address}") from error
-    except CancelledError as error:
+    except (CancelledError, ClosedClientError, CommClosedError) as error:
         raise ToolError(f"lost the Dask scheduler at {address}") from error
 
 

@@ -32,7 +32,6 @@ class Journal:
     def __init__(self, path: Path | None, identity: dict[str, Any]) -> None:
         self._path, self._identity = path, identity
         self._answers = _read(path, identity) if path and path.exists() else {}
-        self._save()
 
     def answer(self, question: str, measure: Callable[[Subject], Any], subject: Subject) -> Any:
         """`measure(subject)` as JSON returns it, measured here unless it is known."""
@@ -55,9 +54,6 @@ class Journal:
 
     def _store(self, question: str, subject: object, answer: object) -> None:
         self._answers[_key(question, subject)] = json.loads(json.dumps(answer))
-        self._save()
-
-    def _save(self) -> None:
         if self._path:
             header = {"kind": _KIND, "version": VERSION, "identity": self._identity}
             write_text(self._path, json.dumps(header | {"answers": self._answers}))

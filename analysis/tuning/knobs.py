@@ -38,7 +38,7 @@ class Knobs(NamedTuple):
         decoder = design.decoder
         given = {name: getattr(decoder, name) for name in cls._fields}
         resolved = {"app_limit": decoder.app_max, "offset": decoder.offset_units}
-        return cls(**given | resolved | {"order": design.order})
+        return cls._make((given | resolved | {"order": design.order}).values())
 
     def applied_to(self, design: Design) -> Design:
         """The design with this setting. It raises InputError if the widths cannot work."""

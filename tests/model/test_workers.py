@@ -6,10 +6,14 @@ import sys
 import threading
 from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
 
 import pytest
 
+from lowfloor.analysis import find_sets, sample_floor, search_orders
 from lowfloor.model import InputError, ToolError, Workers, cluster, load_design, simulate
+
+DESIGN = load_design("tanner-155")
 
 
 def test_results_come_in_task_order_though_tasks_end_out_of_order():
@@ -65,6 +69,11 @@ def test_silent_scheduler_takes_one_line(lowfloor, monkeypatch, silent_address):
     assert f"no Dask scheduler answers at {silent_address}" in outcome.refusal
 
 
+def test_malformed_address_takes_one_line(lowfloor, silent_address):
+    address = silent_address.replace("tcp", "tpc")
+    assert "tpc" in lowfloor("simulate", "tanner-155", "--ebn0", 2, "--scheduler", address).refusal
+
+
 def loopback_cluster(workers):
     from distributed import LocalCluster
 
@@ -83,6 +92,13 @@ def test_scheduler_without_workers_is_refused():
         list(Workers(scheduler=empty.scheduler_address).map(abs, [1]))
 
 
+def test_losing_the_scheduler_is_told():
+    with loopback_cluster(0) as doomed:
+        tasks = (task if task != 1 else doomed.close() for task in itertools.count())
+        with pytest.raises(ToolError, match="lost the Dask scheduler"):
+            next(Workers(1, doomed.scheduler_address).map(abs, tasks))
+
+
 @dataclass(frozen=True)
 class WorkersThatLoseOne(Workers):
     victim: int | None = None
@@ -94,17 +110,33 @@ class WorkersThatLoseOne(Workers):
             yield outcome
 
 
-def test_cluster_gives_the_local_counts_though_a_worker_is_killed():
-    design = load_design("tanner-155")
-    run = {"errors": None, "max_frames": 5000, "keep": 5}
-    [local] = simulate(design, 2, **run)
+@pytest.fixture(scope="module")
+def two_workers():
     with loopback_cluster(2) as real:
-        address, victim = real.scheduler_address, real.workers[0].pid
-        [remote] = simulate(design, 2, workers=WorkersThatLoseOne(None, address, victim), **run)
-        workers = Workers(scheduler=address)
-        assert victim not in set(workers.map(lambda _: os.getpid(), range(8)))
-        assert list(workers.map(sum, [(1, 2), (3, 4)])) == [3, 7]
-        with pytest.raises(ZeroDivisionError):
-            list(workers.map(lambda task: 1 / task, [1, 0]))
+        yield real
+
+
+def test_cluster_hands_back_results_and_errors(two_workers):
+    workers = Workers(scheduler=two_workers.scheduler_address)
+    assert os.getpid() not in set(workers.map(lambda _: os.getpid(), range(8)))
+    assert list(workers.map(sum, [(1, 2), (3, 4)])) == [3, 7]
+    with pytest.raises(ZeroDivisionError):
+        list(workers.map(lambda task: 1 / task, [1, 0]))
+
+
+def test_cluster_gives_the_local_sample_and_search(two_workers):
+    workers = Workers(scheduler=two_workers.scheduler_address)
+    sets = find_sets(DESIGN.code, 5, 3)
+    for job in partial(sample_floor, max_frames=5000), partial(search_orders, seconds=1000):
+        assert job(DESIGN, sets, 6).fields() == job(DESIGN, sets, 6, workers=workers).fields()
+
+
+def test_cluster_gives_the_local_counts_though_a_worker_is_killed(two_workers):
+    run = {"errors": None, "max_frames": 50_000, "keep": 5}
+    [local] = simulate(DESIGN, 2, **run)
+    victim = two_workers.workers[0].pid
+    workers = WorkersThatLoseOne(None, two_workers.scheduler_address, victim)
+    [remote] = simulate(DESIGN, 2, workers=workers, **run)
+    assert victim not in set(workers.map(lambda _: os.getpid(), range(8)))
     assert remote == local
     assert remote.failures.channel.tolist() == local.failures.channel.tolist()
