@@ -1,16 +1,15 @@
-"""One iteration on vectors, for a layered schedule and for any sequence of passes."""
+"""One iteration on vectors, for a layered schedule and for any sequence of passes.
 
-from functools import lru_cache
-from itertools import groupby
-from typing import Any, NamedTuple
+`fresh` is the mask of the lanes whose frame is new. What they find stored is another frame's, and
+counts as 0.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..code import Code
-from ..design import Design
 from ..jit import inline
-from ..passes import Pass, iteration_passes
 from .arithmetic import Arithmetic
 from .extension import Vector, with_methods
 from .rules import Heard, Rule, Vectors
@@ -52,7 +51,11 @@ class Memory(NamedTuple):
 
 @with_methods
 class Layers(NamedTuple):
-    """Passes that are whole layers without sums: each message can be applied as it is made."""
+    """Passes that are whole layers without sums, so that no message has to wait.
+
+    A layer's checks share no variable. Each is therefore read while the one before is written,
+    which keeps the load, store and arithmetic units all busy.
+    """
 
     pending: int = 0
 
@@ -60,17 +63,20 @@ class Layers(NamedTuple):
         self, graph: Graph, arithmetic: Arithmetic, rule: Rule, memory: Memory, fresh: Vector
     ) -> None:
         for layer in range(len(graph.layers)):
-            start, degree = graph.layers[layer, 0], graph.layers[layer, 1]
+            start, degree = np.intp(graph.layers[layer, 0]), np.intp(graph.layers[layer, 1])
+            coming = _listen(graph, memory, start, degree, fresh)
             for row in range(graph.z):
-                first = start + row * degree
-                heard = _listen(graph, memory, first, degree, fresh)
+                heard, coming = coming, _silence(memory, degree, fresh)
                 answer = rule.answer(arithmetic, heard)
                 for place in range(degree):
-                    variable, app, stored = _read(graph, memory, first + place, fresh)
+                    edge = start + row * degree + place
+                    variable, app, stored = _read(graph, memory, edge, fresh)
                     new = negate_where(app < stored, rule.message(heard, answer, place))
+                    if row + 1 < graph.z:
+                        coming = _hear(coming, place, graph, memory, edge + degree, fresh)
                     app, stored = arithmetic.apply(app, stored, new)
                     store(memory.app, variable, app)
-                    store(memory.stored, first + place, stored)
+                    store(memory.stored, edge, stored)
 
 
 @with_methods
@@ -90,108 +96,101 @@ class Passes(NamedTuple):
     def iterate(
         self, graph: Graph, arithmetic: Arithmetic, rule: Rule, memory: Memory, fresh: Vector
     ) -> None:
-        terms, parts, passes, z = self.terms, self.parts, self.passes, graph.z
-        # A later pass reads what an earlier one stored, so here new frames do need clearing.
+        # A later pass reads what an earlier one stored, so here a mask cannot stand for clearing.
         if bits_of(fresh):
             for edge in range(len(memory.stored)):
-                store(memory.stored, edge, _read(graph, memory, edge, fresh)[2])
-        fresh = filled(fresh, False)
-        for index in range(len(passes) - 1):
-            first_term, end_term = parts[passes[index]], parts[passes[index + 1]]
-            for part in range(passes[index], passes[index + 1]):
-                start, degree = terms[parts[part], 0], terms[parts[part], 1]
-                for row in range(z):
-                    first = start + row * degree
-                    heard = _listen(graph, memory, first, degree, fresh)
-                    answer = rule.answer(arithmetic, heard)
-                    for term in range(parts[part], parts[part + 1]):
-                        place = terms[term, 2]
-                        _, app, stored = _read(graph, memory, first + place, fresh)
-                        new = negate_where(app < stored, rule.message(heard, answer, place))
-                        store(memory.pending, (term - first_term) * z + row, new)
-            for term in range(first_term, end_term):
-                for row in range(z):
-                    edge = terms[term, 0] + row * terms[term, 1] + terms[term, 2]
-                    variable, app, stored = _read(graph, memory, edge, fresh)
-                    new = load(memory.pending, (term - first_term) * z + row)
-                    app, stored = arithmetic.apply(app, stored, new)
-                    store(memory.app, variable, app)
-                    store(memory.stored, edge, stored)
+                store(memory.stored, edge, where(fresh, 0, load(memory.stored, edge)))
+        none = filled(fresh, False)
+        for index in range(len(self.passes) - 1):
+            parts = self.parts[self.passes[index] : self.passes[index + 1] + 1]
+            for part in range(len(parts) - 1):
+                terms = self.terms[parts[part] : parts[part + 1]]
+                pending = memory.pending[(parts[part] - parts[0]) * graph.z :]
+                _make_messages(graph, arithmetic, rule, memory, terms, pending, none)
+            _apply_messages(graph, arithmetic, memory, self.terms[parts[0] : parts[-1]], none)
+
+
+@inline
+def _make_messages(
+    graph: Graph,
+    arithmetic: Arithmetic,
+    rule: Rule,
+    memory: Memory,
+    terms: Table,
+    pending: Vectors,
+    fresh: Vector,
+) -> None:
+    start, degree = np.intp(terms[0, 0]), np.intp(terms[0, 1])
+    for row in range(graph.z):
+        heard = _listen(graph, memory, start + row * degree, degree, fresh)
+        answer = rule.answer(arithmetic, heard)
+        for term in range(len(terms)):
+            place = np.intp(terms[term, 2])
+            _, app, stored = _read(graph, memory, start + row * degree + place, fresh)
+            new = negate_where(app < stored, rule.message(heard, answer, place))
+            store(pending, term * graph.z + row, new)
+
+
+@inline
+def _apply_messages(
+    graph: Graph, arithmetic: Arithmetic, memory: Memory, terms: Table, fresh: Vector
+) -> None:
+    for term in range(len(terms)):
+        start, degree, place = terms[term, 0], terms[term, 1], terms[term, 2]
+        for row in range(graph.z):
+            edge = start + row * degree + place
+            variable, app, stored = _read(graph, memory, edge, fresh)
+            app, stored = arithmetic.apply(app, stored, load(memory.pending, term * graph.z + row))
+            store(memory.app, variable, app)
+            store(memory.stored, edge, stored)
 
 
 @inline
 def _read(graph: Graph, memory: Memory, edge: int, fresh: Vector) -> tuple[int, Vector, Vector]:
-    """An edge's variable, APP and message. Masking new frames' messages spares clearing them."""
+    """An edge's variable, its APP and its stored message."""
     variable = graph.variables[np.uint64(edge)]
     return variable, load(memory.app, variable), where(fresh, 0, load(memory.stored, edge))
 
 
 @inline
+def _silence(memory: Memory, degree: int, mask: Vector) -> Heard:
+    """A check before its first input."""
+    nothing = largest_size(load(memory.app, 0))
+    return Heard(memory.sizes, degree, nothing, nothing, filled(mask, False))
+
+
+@inline
+def _hear(
+    heard: Heard, place: int, graph: Graph, memory: Memory, edge: int, fresh: Vector
+) -> Heard:
+    """A check with one more input. Q is never formed: its size and sign always fit a lane."""
+    _, app, stored = _read(graph, memory, edge, fresh)
+    size = distance(app, stored)
+    store(heard.sizes, place, size)
+    least, second = size_min(heard.least, size), size_min(heard.second, size_max(heard.least, size))
+    return Heard(heard.sizes, heard.degree, least, second, heard.odd ^ (app < stored))
+
+
+@inline
 def _listen(graph: Graph, memory: Memory, first: int, degree: int, fresh: Vector) -> Heard:
-    least = second = largest_size(load(memory.app, 0))
-    odd = filled(fresh, False)
+    heard = _silence(memory, degree, fresh)
     for place in range(degree):
-        _, app, stored = _read(graph, memory, first + place, fresh)
-        size = distance(app, stored)
-        store(memory.sizes, place, size)
-        second = size_min(second, size_max(least, size))
-        least = size_min(least, size)
-        odd = odd ^ (app < stored)
-    return Heard(memory.sizes, degree, least, second, odd)
+        heard = _hear(heard, place, graph, memory, first + place, fresh)
+    return heard
 
 
 @inline
 def satisfied_lanes(graph: Graph, app: Vectors, lanes: int) -> int:
     """Those of `lanes`, one bit each, whose hard decisions satisfy every check."""
+    even = filled(load(app, 0) < 0, False)
     for layer in range(len(graph.layers)):
         start, degree = graph.layers[layer, 0], graph.layers[layer, 1]
         for row in range(graph.z):
             if not lanes:
                 return 0
-            odd = 0
+            odd = even
             for place in range(degree):
                 variable = graph.variables[np.uint64(start + row * degree + place)]
-                odd ^= bits_of(load(app, variable) < 0)
-            lanes &= ~odd
+                odd = odd ^ (load(app, variable) < 0)
+            lanes &= ~bits_of(odd)
     return lanes
-
-
-class Plan(NamedTuple):
-    """A design's graph and schedule."""
-
-    graph: Graph
-    schedule: Layers | Passes
-
-
-def plan_of(design: Design) -> Plan:
-    """The tables that drive an iteration of the design's decoder."""
-    return _plan(design.code, design.decoder.schedule, design.order)
-
-
-@lru_cache(maxsize=16)
-def _plan(code: Code, schedule: str, order: tuple[int, ...]) -> Plan:
-    passes = iteration_passes(Design(code).changed(schedule=schedule, order=order))
-    starts, degrees = code.layer_starts, np.diff(code.layer_starts)
-    variables = [code.variables[starts[layer] : starts[layer + 1]].T.ravel() for layer in order]
-    running = degrees[list(order)]
-    layers = np.c_[(np.cumsum(running) - running) * code.z, running]
-    graph = Graph(code.z, _table(np.concatenate(variables)), _table(layers))
-    if schedule == "layered" and len(passes) == code.layers:
-        return Plan(graph, Layers())
-    return Plan(graph, _passes(code, passes, layers[np.argsort(order)]))
-
-
-def _passes(code: Code, passes: list[Pass], layers: NDArray[Any]) -> Passes:
-    layer_of = code.circulants[:, 0]
-    places = np.arange(len(layer_of)) - code.layer_starts[layer_of]
-    terms = np.c_[layers[layer_of], places][np.concatenate(passes)]
-    part_sizes = [
-        [len(list(part)) for _, part in groupby(layer_of[list(each)].tolist())] for each in passes
-    ]
-    parts = np.cumsum([0, *(size for sizes in part_sizes for size in sizes)])
-    first_parts = np.cumsum([0, *map(len, part_sizes)])
-    return Passes(_table(terms), _table(parts), _table(first_parts), max(map(len, passes)) * code.z)
-
-
-def _table(values: NDArray[Any]) -> Table:
-    return np.ascontiguousarray(values, dtype=np.uint32)

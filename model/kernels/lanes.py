@@ -13,7 +13,8 @@ from ..design import Design
 from ..jit import inline, lean_kernel
 from .arithmetic import Arithmetic, arithmetic_of, lane_type
 from .extension import with_methods
-from .iteration import Graph, Layers, Memory, Passes, plan_of, satisfied_lanes
+from .iteration import Graph, Layers, Memory, Passes, satisfied_lanes
+from .plan import plan_of
 from .rules import Rule, rule_of
 from .tiles import TILE_BYTES, give_tile, take_tile
 from .vectors import (
