@@ -7,7 +7,7 @@ the all-zero word every such tie would count as right.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -83,10 +83,9 @@ class BiasedFrames:
         background = rng.standard_normal((families, code.n), dtype=np.float32)
         return cls(code, ebn0, words, background, shifts)
 
-    def failed(self, designs: Sequence[Design]) -> NDArray[np.bool_]:
-        """`(designs, frames)`: true where any bit is decoded wrongly."""
+    def wrong_bits(self, designs: Sequence[Design]) -> Iterator[NDArray[np.bool_]]:
+        """For each design, `(frames, n)`: true where a bit is decoded wrongly."""
         channels: dict[object, NDArray[Any]] = {}
-        failed = []
         for design in designs:
             decoder = design.decoder
             quantiser = decoder.is_fixed, decoder.llr_step, decoder.channel_bits
@@ -94,8 +93,7 @@ class BiasedFrames:
                 channels[quantiser] = self._channel(design)
             bits = decode(design, channels[quantiser], quantized=True).bits
             wrong = bits.reshape(-1, FAMILY, self.code.n) != self.words[:, None]
-            failed.append(wrong.any(axis=2).ravel())
-        return np.array(failed)
+            yield wrong.reshape(-1, self.code.n)
 
     def noise(self, frames: Indices) -> Floats:
         """The whole noise of some frames."""
@@ -108,10 +106,13 @@ class BiasedFrames:
             noise[rows[wanted], shifts.variables[wanted]] = self.shifted(shifts)[wanted]
         return noise
 
+    def background_at(self, shifts: Shifts) -> Floats:
+        """The noise at the places of some shifts, before they move it."""
+        return self.background[shifts.frames // FAMILY, shifts.variables]
+
     def shifted(self, shifts: Shifts) -> Floats:
-        """The noise at the places of some shifts."""
-        noise = self.background[shifts.frames // FAMILY, shifts.variables]
-        return (noise + shifts.sizes).astype(np.float32)
+        """The noise there afterwards."""
+        return (self.background_at(shifts) + shifts.sizes).astype(np.float32)
 
     def _channel(self, design: Design) -> NDArray[Any]:
         channel = received(design, self.ebn0, self.background, self.words).repeat(FAMILY, axis=0)

@@ -130,17 +130,18 @@ class FailureShares:
         }
 
 
-class _Pattern(NamedTuple):
+class Pattern(NamedTuple):
     """The wrong bits after one iteration, and the number of checks that they leave unsatisfied."""
 
     variables: tuple[int, ...]
     b: int
 
     def looseness(self) -> float:
+        """The unsatisfied checks for each wrong bit."""
         return self.b / len(self.variables)
 
 
-_NO_SET = _Pattern((), 0)
+_NO_SET = Pattern((), 0)
 
 
 def classify_failures(design: Design, channel: ArrayLike, codewords: ArrayLike) -> list[Failure]:
@@ -163,27 +164,28 @@ def classify_failures(design: Design, channel: ArrayLike, codewords: ArrayLike) 
     return failures
 
 
-def _histories(design: Design, channel: NDArray[Any], words: NDArray[Any]) -> list[list[_Pattern]]:
+def _histories(design: Design, channel: NDArray[Any], words: NDArray[Any]) -> list[list[Pattern]]:
     """For each frame, its wrong bits after each of the last iterations."""
     last = design.decoder.iterations
-    histories: list[list[_Pattern]] = [[] for _ in channel]
+    histories: list[list[Pattern]] = [[] for _ in channel]
     for iterations in range(max(1, last - _ITERATIONS_WATCHED + 1), last + 1):
         wrong = decode(design.changed(iterations=iterations), channel, quantized=True).bits != words
-        for history, pattern in zip(histories, _patterns(design.code, wrong), strict=True):
+        for history, pattern in zip(histories, error_patterns(design.code, wrong), strict=True):
             history.append(pattern)
     return histories
 
 
-def _patterns(code: Code, wrong: NDArray[np.bool_]) -> list[_Pattern]:
+def error_patterns(code: Code, wrong: NDArray[np.bool_]) -> list[Pattern]:
+    """The pattern of each row of wrong bits; an empty one where they are no trapping set."""
     patterns = [_NO_SET] * len(wrong)
     few = np.flatnonzero(np.count_nonzero(wrong, axis=1) <= MOST_WRONG)
     for row, b in zip(few, code.syndrome(wrong[few]).sum(axis=1).tolist(), strict=True):
         if b <= MOST_UNSATISFIED:
-            patterns[row] = _Pattern(tuple(wrong[row].nonzero()[0].tolist()), b)
+            patterns[row] = Pattern(tuple(wrong[row].nonzero()[0].tolist()), b)
     return patterns
 
 
-def _judge(code: Code, history: list[_Pattern], is_codeword: bool) -> tuple[FailureKind, _Pattern]:
+def _judge(code: Code, history: list[Pattern], is_codeword: bool) -> tuple[FailureKind, Pattern]:
     final = history[-1]
     if is_codeword:
         return FailureKind.CODEWORD, final
@@ -193,12 +195,12 @@ def _judge(code: Code, history: list[_Pattern], is_codeword: bool) -> tuple[Fail
     visits = Counter(pattern for pattern in history if pattern.variables)
     recurring = [pattern for pattern, count in visits.items() if count > 1]
     if not recurring:
-        return FailureKind.NOT_CONVERGED, min(visits, key=_Pattern.looseness, default=_NO_SET)
+        return FailureKind.NOT_CONVERGED, min(visits, key=Pattern.looseness, default=_NO_SET)
     # Errors that travel round a set never show all of it at once.
     tour = tuple(sorted({v for pattern in history[len(history) // 2 :] for v in pattern.variables}))
     if 0 < len(tour) <= MOST_WRONG:
-        recurring.append(_Pattern(tour, TrappingSet(code, tour).b))
-    return FailureKind.OSCILLATION, min(recurring, key=_Pattern.looseness)
+        recurring.append(Pattern(tour, TrappingSet(code, tour).b))
+    return FailureKind.OSCILLATION, min(recurring, key=Pattern.looseness)
 
 
 def _settled_kind(wrong: TrappingSet) -> FailureKind:

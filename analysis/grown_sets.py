@@ -16,24 +16,22 @@ from numpy.typing import NDArray
 from lowfloor.model.code import Code
 from lowfloor.model.jit import inline, kernel
 
+from .tight_sets import tightest
 from .trapping_set import TrappingSet
 
 Ints = NDArray[np.int32]
 Flags = NDArray[np.bool_]
 
 WALK_LENGTH = 32
-_WALKS_PER_SET, _CUTS_PER_SET = 4, 4
+_WALKS_PER_SET = 3
 # A neighbour that leaves this many more unsatisfied checks than the best is never taken.
 _CHANCE = 3.0
 # What an easy check counts for in that choice.
 _EASY_COST = 0.2
-# How many channel values an unsatisfied check's message outweighs. That depends on the decoder and
-# on Eb/N0, so the sets are picked for several cases.
-_CHECK_WORTHS = (16, 4, 1)
 
 
 class _Graph(NamedTuple):
-    """The checks that are not easy, in compressed rows, and the number of each variable's others."""
+    """The other checks in compressed rows, and each variable's number of `easy` checks."""
 
     check_starts: Ints
     check_variables: Ints
@@ -51,7 +49,7 @@ class _Walk(NamedTuple):
 
 
 def grow_sets(code: Code, count: int, rng: np.random.Generator) -> list[TrappingSet]:
-    """Every single variable, and up to `count` orbits with few unsatisfied checks for their size."""
+    """Up to `count` orbits with few unsatisfied checks for their size, and single variables."""
     graph, closers = _graph_of(code)
     usable = ~np.isin(np.arange(code.n), np.r_[code.shortened, closers])
     roots = np.flatnonzero(usable).astype(np.int32)
@@ -60,16 +58,13 @@ def grow_sets(code: Code, count: int, rng: np.random.Generator) -> list[Trapping
     walks, unsatisfied = _run_walks(graph, usable, roots, rng)
     walk, last = _cuts(code, walks, unsatisfied, rng)
     sent = (np.isin(walks, code.sent) + graph.easy[walks]).cumsum(axis=1)[walk, last]
+    has_easy_checks = (closers >= 0).any()
 
-    found: dict[TrappingSet, None] = {}
-    for turn, worth in enumerate(_CHECK_WORTHS, start=1):
-        # Roughly the distance to failure: the noise must outweigh the sent bits and the checks.
-        distance = (sent + worth * unsatisfied[walk, last]) / np.sqrt(np.maximum(sent, 1))
-        for cut in np.argsort(distance, kind="stable")[: _CUTS_PER_SET * count]:
-            if len(found) >= count * turn // len(_CHECK_WORTHS):
-                break
-            inner = TrappingSet.of(code, walks[walk[cut], : last[cut] + 1].tolist())
-            found[_closed(inner, closers) if graph.easy.any() else inner] = None
+    def set_at(cut: int) -> TrappingSet:
+        inner = TrappingSet.of(code, walks[walk[cut], : last[cut] + 1].tolist())
+        return _closed(inner, closers) if has_easy_checks else inner
+
+    found = tightest(sent, unsatisfied[walk, last], count, set_at)
     singles = [TrappingSet(code, (column * code.z,)) for column in range(code.columns)]
     return list(dict.fromkeys([*found, *singles[:count]]))
 

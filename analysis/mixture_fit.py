@@ -25,17 +25,15 @@ _PROBE_DISCOUNT = 0.85
 _LENGTH_MEMORY, _DIRECTION_MEMORY = 1, 8
 
 
-def first_mixture(
-    code: Code, ebn0: float, sets: Sequence[TrappingSet], distances: Floats
-) -> Mixture:
-    """Even shifts on the sets that failed soonest when they were probed."""
-    kept = highest(-distances, min(MOST_SETS, np.isfinite(distances).sum()))
-    table = SetTable(code, tuple(sets[index] for index in kept))
+def first_mixture(code: Code, ebn0: float, probes: dict[TrappingSet, float]) -> Mixture:
+    """Even shifts on the sets that failed at the shortest distances when they were probed."""
+    table = SetTable(code, tuple(sorted(probes, key=probes.__getitem__)[:MOST_SETS]))
+    distances = np.array([probes[each] for each in table.sets])
     # The fourth root of the Gaussian tail, since a probe is rough.
-    needs = np.exp((distances.min(initial=np.inf) ** 2 - distances[kept] ** 2) / 8)
+    needs = np.exp((distances.min(initial=np.inf) ** 2 - distances**2) / 8)
     levels = len(scatter_rates(code))
     shares = _guarded(np.r_[needs, np.full(levels, needs.sum() / levels / 3 or 1)], len(table))
-    return Mixture(table, ebn0, _even_sizes(table, _PROBE_DISCOUNT * distances[kept]), shares)
+    return Mixture(table, ebn0, table.even_sizes(_PROBE_DISCOUNT * distances), shares)
 
 
 def refitted(mixture: Mixture, tally: Tally, designs: Sequence[Design]) -> Mixture:
@@ -91,10 +89,6 @@ def _with_sets(mixture: Mixture, found: dict[TrappingSet, Aim]) -> Mixture:
     table = SetTable(code, tuple(every.sets[index] for index in kept))
     shares = _guarded(np.r_[needs[kept], mixture.shares[count:]], len(kept))
     return replace(mixture, table=table, sizes=sizes[every.entries(kept)[0]], shares=shares)
-
-
-def _even_sizes(table: SetTable, lengths: Floats) -> Floats:
-    return (lengths / np.sqrt(table.sums(table.is_sent)))[table.set_of] * table.is_sent
 
 
 def _guarded(needs: Floats, sets: int) -> Floats:

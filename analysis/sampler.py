@@ -15,20 +15,15 @@ from lowfloor.model.workers import Workers
 
 from .biased_frames import FAMILY, batch_size
 from .floor_sample import weighted_interval
-from .grown_sets import grow_sets
 from .mixture import Mixture
 from .mixture_fit import first_mixture, refitted
-from .set_probing import FRAMES_PER_SET, failure_distances
+from .set_probing import Prober
 from .tally import Tally, tally_frames
 from .trapping_set import TrappingSet
 
 # The parts of the frames that probing and the pilot rounds may take.
-_PROBE_SHARE, _PILOT_SHARE = 0.1, 0.25
+_PROBE_SHARE, _PILOT_SHARE = 0.15, 0.25
 MEASURING_SHARE = 1 - _PROBE_SHARE - _PILOT_SHARE
-_MOST_PROBED = 60_000
-_LEAST_GROWN, _MOST_GROWN = 300, 8000
-# Growing a set takes about as long as decoding this many edges.
-_EDGES_PER_GROWN_SET = 150_000
 _WITNESS_VALUES = 2**22
 # A task is this share of the frames before it, between one batch and a few.
 _TASK_GROWTH, _MOST_BATCHES = 1 / 32, 16
@@ -53,7 +48,13 @@ class Sampler:
 
         Rounds double in size. They end early once one more would give the `precision`.
         """
-        mixture, spent = self._probe(sets, _PROBE_SHARE * frames)
+        # A probe is decoded by one design only.
+        probing = int(_PROBE_SHARE * frames * len(self.designs))
+        probes, probed = Prober(self.designs, self.ebn0).candidates(
+            sets, probing, self.rng, self.workers
+        )
+        mixture = first_mixture(self.designs[0].code, self.ebn0, probes)
+        spent = probed // len(self.designs)
         allowed = spent + _PILOT_SHARE * frames
         size = min(_PILOT_SHARE * frames / 2**_LEAST_ROUNDS, _LARGEST_FIRST_ROUND)
         halfway = (time.monotonic() + self.deadline) / 2
@@ -97,18 +98,6 @@ class Sampler:
             size = batch * min(1 + int(_TASK_GROWTH * first / batch), _MOST_BATCHES)
             yield min(size, whole - first), rng.spawn(1)[0]
             first += size
-
-    def _probe(self, listed: Sequence[TrappingSet], frames: float) -> tuple[Mixture, int]:
-        code = self.designs[0].code
-        frames *= len(self.designs)
-        room = min(int(frames / FRAMES_PER_SET), _MOST_PROBED)
-        affordable = _LEAST_GROWN + int(frames * code.variables.size / _EDGES_PER_GROWN_SET)
-        grown = grow_sets(code, min(room // 2, affordable, _MOST_GROWN), self.rng)
-        tightest = sorted(listed, key=lambda each: (each.a + each.b) ** 2 / each.a)
-        sets = list(dict.fromkeys(tightest[: room - len(grown)] + grown))
-        distances = failure_distances(self.designs, self.ebn0, sets, self.rng, self.workers)
-        spent = FRAMES_PER_SET * len(sets) // len(self.designs)
-        return first_mixture(code, self.ebn0, sets, distances), spent
 
 
 def is_precise(tally: Tally, precision: float) -> bool:

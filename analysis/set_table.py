@@ -47,6 +47,12 @@ class SetTable:
         """Each set's sum of values, which are given for every entry."""
         return np.bincount(self.set_of, values, minlength=len(self)).astype(np.float64)
 
+    def even_sizes(self, lengths: Floats) -> Floats:
+        """For each entry, its part of a shift of its set's length, spread evenly on the sent bits."""
+        return (lengths / np.sqrt(np.maximum(self.sums(self.is_sent), 1)))[
+            self.set_of
+        ] * self.is_sent
+
     def entries(self, sets: Indices) -> tuple[Indices, Indices]:
         """The entries of some sets, and for each entry the place of its set in `sets`."""
         sizes = self.starts[sets + 1] - self.starts[sets]

@@ -117,7 +117,7 @@ def _tally_batch(
     designs: Sequence[Design], mixture: Mixture, room: int, count: int, rng: np.random.Generator
 ) -> Tally:
     frames, chances = mixture.draw(count, rng)
-    failed = frames.failed(designs)
+    failed = np.array([wrong.any(axis=1) for wrong in frames.wrong_bits(designs)])
     hits = np.flatnonzero(failed.any(axis=0) & (rng.random(count) < chances))
     noise = frames.noise(hits)
     weighing = mixture.weigh(noise, rng)
