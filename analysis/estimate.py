@@ -13,8 +13,8 @@ from .cycle_free import cycle_free_rate
 from .density_evolution import evolve, pass_numbers
 from .density_kernels import Reals
 from .overlap import own_shares
-from .set_failures import Model, linear_model, nonlinear_model
-from .set_graphs import pack_sets
+from .set_failures import Model, SetFailures, linear_model, nonlinear_model
+from .set_graphs import SetGraphs, pack_sets
 from .set_list import SetList
 from .state_space import dominant_eigenvalues
 from .trapping_set import TrappingSet
@@ -75,10 +75,9 @@ class FloorEstimate:
     Attributes
     ----------
     fer
-        `fer_sum` in the linear model, as in the paper, and `fer_once` in the nonlinear one.
-    fer_sum, fer_once
-        The plain sum over the sets; and the rate with a failure of several sets counted once,
-        plus `fer_cycle_free`.
+        The groups' rates plus `fer_cycle_free`. A failure of several sets is counted once.
+    fer_sum
+        The plain sum over the sets, as in the paper.
     fer_cycle_free
         The failures of single bits and chains, which need no cycle, beyond any such listed sets.
     groups
@@ -93,7 +92,6 @@ class FloorEstimate:
     model: Model
     fer: float
     fer_sum: float
-    fer_once: float
     fer_cycle_free: float
     groups: tuple[GroupEstimate, ...] = field(repr=False)
     caveats: tuple[str, ...]
@@ -130,28 +128,32 @@ def estimate_floor(
         failures = nonlinear_model(design, ebn0, densities, packed, failures)
     alone = packed.counts * failures.probabilities
     once = alone * own_shares(packed, failures.distances, failures.directions)
-    cycle_free = max(cycle_free_rate(design.code, densities) - _rate(once[packed.is_tree]), 0)
-    fer_sum, fer_once = _rate(alone), min(_rate(once) + cycle_free, 1.0)
-    fer, parts = (fer_sum, alone) if model == "linear" else (fer_once, once)
-    parts = parts / max(parts.sum(), 1)
+    cycle_free = max(cycle_free_rate(design.code, densities) - _rate(once[packed.is_tree]), 0.0)
+    fer = min(_rate(once) + cycle_free, 1.0)
 
-    eigenvalues = dominant_eigenvalues(packed.graphs, pass_numbers(design))
-    groups = tuple(
-        GroupEstimate(
-            packed.sets[index],
-            int(packed.counts[index]),
-            float(eigenvalues[index]),
-            float(parts[index]),
-            _rate(alone[index]),
-            float(failures.distances[index]),
-            failures.directions[packed.nodes_of(index)][: packed.sets[index].a],
-        )
-        for index in np.lexsort((-alone, -parts))
-    )
-    breaches = model_breaches(design, ebn0, densities, fer_once)
-    caveats = (*breaches, *model_remarks(design, sets, fer_once, cycle_free))
+    groups = _groups(design, packed, failures, once / max(once.sum(), 1), alone)
+    breaches = model_breaches(design, ebn0, densities, fer)
+    caveats = (*breaches, *model_remarks(design, sets, fer, cycle_free))
     return FloorEstimate(
-        ebn0, model, fer, fer_sum, fer_once, cycle_free, groups, caveats, bool(breaches)
+        ebn0, model, fer, _rate(alone), cycle_free, groups, caveats, bool(breaches)
+    )
+
+
+def _groups(
+    design: Design, packed: SetGraphs, failures: SetFailures, once: Reals, alone: Reals
+) -> tuple[GroupEstimate, ...]:
+    eigenvalues = dominant_eigenvalues(packed.graphs, pass_numbers(design))
+    return tuple(
+        GroupEstimate(
+            trapping_set=packed.sets[index],
+            count=int(packed.counts[index]),
+            eigenvalue=float(eigenvalues[index]),
+            fer=float(once[index]),
+            fer_alone=_rate(alone[index]),
+            distance=float(failures.distances[index]),
+            coefficients=failures.directions[packed.nodes_of(index)][: packed.sets[index].a],
+        )
+        for index in np.lexsort((-alone, -once))
     )
 
 

@@ -34,6 +34,8 @@ MOST_TABLES = 12
 # These counts of lines differ from the full estimate's, and so does their noise. An order that
 # was lucky here is not lucky there again.
 QUICK_ROUNDS = ((48, LEADING_SETS), (192, 24), (768, 6), (3072, 1))
+# The cost of a convolution in messages, and that of box-plus over min-sum.
+CONVOLUTION_WORK, BOX_PLUS_WORK = 500, 3
 
 
 @dataclass(frozen=True)
@@ -78,9 +80,18 @@ class OrderScreen:
         return linear_distances(self.packed.graphs, self.inputs, passes, tables)
 
     @property
-    def work(self) -> int:
+    def screen_work(self) -> float:
         """The messages that `screen` follows for one order."""
         return len(self.packed.graphs.edges) * self.inputs.ports.shape[1]
+
+    @property
+    def rescore_work(self) -> float:
+        """Roughly the cost of `rescore`, in the same unit."""
+        degrees = np.bincount(self.design.code.circulants[:, 1])
+        evolution = CONVOLUTION_WORK * int(degrees @ degrees) * self.inputs.ports.shape[1]
+        lines = sum(lines * min(count, len(self.packed)) for lines, count in QUICK_ROUNDS)
+        work = evolution + lines * self.screen_work / len(self.packed)
+        return work * (BOX_PLUS_WORK if self.design.decoder.rule == "spa" else 1)
 
 
 def order_screen(

@@ -16,17 +16,17 @@ from .order_limit import EXHAUSTIVE_LAYERS, CycleLimit
 from .order_moves import BATCH, Climb, Scores, climb, neighbours
 from .order_screen import OrderScreen
 
-# A second of the budget buys this much work, about half of what one core can do in it. Counting
-# work and not time lets a seed reproduce a search; the clock only cuts it short.
-SCREENED_MESSAGES = 6e6
-MOST_SCREENED_ORDERS = 1500
-RESCORED_CIRCULANTS = 400
+# A second of the budget buys this much work, or at most this many orders: about half of what one
+# core can do. Counting work lets a seed reproduce a search; the clock only cuts it short.
+SCREEN_WORK, MOST_SCREENED = 6e6, 1500
+RESCORE_WORK, MOST_RESCORED = 2.4e7, 8
 
 LOWEST, HIGHEST = 1, -1
 CLIMBS = (LOWEST,) * 6 + (HIGHEST,) * 2
 ORDERS_IN_TASK = 256
 # The orders that are rescored before the search turns to the neighbours of the best so far.
 POLISH_BATCH = 8
+FEWEST_RESCORED = 4
 
 
 @dataclass(frozen=True)
@@ -51,8 +51,8 @@ class OrderSteps:
         Half of this `share` of the budget goes to the orders that the screen put first, and half
         to neighbours of the best so far, where the screen is too rough to decide.
         """
-        circulants = len(self.screen.design.code.circulants)
-        count = max(round(share * self.seconds * RESCORED_CIRCULANTS / circulants), 4)
+        per_second = min(RESCORE_WORK / self.screen.rescore_work, MOST_RESCORED)
+        count = max(round(share * self.seconds * per_second), FEWEST_RESCORED)
         rates: Scores = {}
         waiting = self._leading(screened, sign, rates, count // 2)
         with progress_bar("Rescoring orders", count, "orders") as bar:
@@ -91,7 +91,7 @@ class OrderSteps:
         return scores
 
     def _climb(self) -> Scores:
-        per_second = min(SCREENED_MESSAGES / self.screen.work, MOST_SCREENED_ORDERS)
+        per_second = min(SCREEN_WORK / self.screen.screen_work, MOST_SCREENED)
         steps = math.ceil(self.seconds * per_second / len(CLIMBS)) + BATCH
         tasks = []
         for number, sign in enumerate(CLIMBS):

@@ -1,5 +1,6 @@
 import json
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -42,9 +43,10 @@ def test_sum_product_estimates_of_the_wimax_code(wimax_sets, order, fer, paper_c
     estimate = estimate_floor(
         load_design("wimax-576-r34b", **FLOAT_SPA, order=order), wimax_sets, 6
     )
-    assert estimate.fer == estimate.fer_sum == pytest.approx(fer, rel=0.1)
-    assert sum(g.fer for g in estimate.groups if g.b < 2) == pytest.approx(paper_classes, rel=0.1)
-    assert estimate.fer_once < estimate.fer_sum
+    assert estimate.fer_sum == pytest.approx(fer, rel=0.1)
+    assert 0.7 * fer < estimate.fer < estimate.fer_sum
+    in_paper = sum(group.fer_alone for group in estimate.groups if group.b < 2)
+    assert in_paper == pytest.approx(paper_classes, rel=0.1)
 
 
 @pytest.mark.parametrize(
@@ -92,6 +94,21 @@ def test_a_set_inside_a_likelier_one_is_counted_once(wimax_sets):
     inner = next(group for group in groups if group.trapping_set in parts)
     assert outer.fer == pytest.approx(outer.fer_alone, rel=0.05, abs=0)
     assert inner.fer < 0.8 * inner.fer_alone
+
+
+def test_larger_sets_around_a_failing_one_add_little():
+    design = load_design("irregular-640", **FLOAT_SPA, saturation=31.75, order=PAPER_WORST)
+    [core] = find_sets(design.code, 5, 5).sets
+    # Two more variables, joined to each other and to two unsatisfied checks, make a (7,9) set.
+    matrix, unsatisfied = design.code.matrix, [c for c, e in core.checks.items() if len(e) == 1]
+    near = set(matrix[unsatisfied].indices.tolist()) - set(core.variables)
+    grown = (TrappingSet.of(design.code, [*core.variables, *two]) for two in combinations(near, 2))
+    around = [each for each in grown if each.is_elementary and not each.leaves]
+    alone, estimate = (
+        estimate_floor(design, listed(design.code, core, *more), 6.0) for more in ([], around)
+    )
+    assert estimate.fer_sum > 2 * alone.fer
+    assert estimate.fer < 1.3 * alone.fer
 
 
 def test_a_set_with_a_leaf_fails_with_its_core(wimax_sets):
@@ -148,7 +165,7 @@ def test_says_when_a_design_is_outside_the_model(keys, cause):
     [
         {"ebn0": 30.0},
         {"ebn0": 30.0, **FLOAT_SPA},
-        {"iterations": 10_000, **{"rule": "spa", "arithmetic": "float"}},
+        {"iterations": 10_000, "rule": "spa", "arithmetic": "float"},
         {"arithmetic": "float", "saturation": 1e6},
         {"arithmetic": "float", "saturation": 0.01},
         {"channel_bits": 16, "message_bits": 16, "app_bits": 16},

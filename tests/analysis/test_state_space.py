@@ -23,9 +23,8 @@ def eigenvalues_of_all_orders(design, trapping_set):
     return sorted({round(eigenvalue(design.changed(order=o), trapping_set), 7) for o in orders})
 
 
-def only_set(design, a, b):
-    [found] = [each for each in find_sets(design.code, a, b).sets if (each.a, each.b) == (a, b)][:1]
-    return found
+def first_set(design, a, b):
+    return next(each for each in find_sets(design.code, a, b).sets if (each.a, each.b) == (a, b))
 
 
 def transition_matrix(design, trapping_set):
@@ -48,7 +47,7 @@ def transition_matrix(design, trapping_set):
 
 def test_tanner_code_has_the_published_eigenvalues():
     design = load_design("tanner-155")
-    found = only_set(design, 5, 3)
+    found = first_set(design, 5, 3)
     assert eigenvalue(design.changed(schedule="flooding"), found) == pytest.approx(2**0.5)
     for order in permutations(range(3)):
         assert eigenvalue(design.changed(order=order), found) == pytest.approx(2.0136, abs=5e-5)
@@ -56,7 +55,7 @@ def test_tanner_code_has_the_published_eigenvalues():
 
 def test_irregular_code_has_eight_layered_eigenvalues():
     design = load_design("irregular-640")
-    found = only_set(design, 5, 5)
+    found = first_set(design, 5, 5)
     assert eigenvalue(design.changed(schedule="flooding"), found) == pytest.approx(3)
     assert eigenvalue(design, found) == pytest.approx(12.817, abs=5e-4)
     assert eigenvalues_of_all_orders(design, found) == pytest.approx(
