@@ -21,7 +21,7 @@ class AppMemory(Block):
     """
 
     def __init__(self, size: Dimensions) -> None:
-        self._size, bits = size, size.lanes * size.design.decoder.app_bits
+        self._size, bits = size, size.lanes * size.decoder.app_bits
         super().__init__(
             {
                 "read": In(read_steps(size)),
@@ -34,7 +34,7 @@ class AppMemory(Block):
 
     def build(self, m: Module, platform: Any) -> None:
         size, read, write = self._size, self.read, self.write
-        decoder, stages = size.design.decoder, write_stages(size.design.decoder)
+        decoder, stages = size.decoder, write_stages(size.decoder)
         store, load = add_ram(m, "app_ram", len(self.app), size.slots * size.words)
         wait = stages.clip - stages.recall
         address = interleaved(write.word, (write.slot, size.slots))

@@ -3,11 +3,16 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
 from amaranth.hdl import Cat, Const, Module, Mux, Shape, Signal, Value, signed
 
+from lowfloor.model import reference
 from lowfloor.model.settings import SCALE_DENOMINATOR, DecoderSettings
 
 from .circuits import named
+from .dimensions import Dimensions, index_bits
+
+LUT_INPUTS = 6
 
 
 def q_shape(decoder: DecoderSettings) -> Shape:
@@ -23,12 +28,11 @@ def sum_shape(decoder: DecoderSettings) -> Shape:
 def certain(decoder: DecoderSettings) -> int:
     """A size that is infinite to box-plus: it changes no other, and gives a full message."""
     table = decoder.box_plus_table
-    full_message = math.ceil((decoder.message_max + decoder.offset_units) / decoder.scale)
-    return max(decoder.app_max + decoder.message_max + len(table), full_message + table[0])
+    return max(decoder.app_max + decoder.message_max + len(table), _full_size(decoder) + table[0])
 
 
 def exceeds(bits: Sequence[Value], bound: int) -> Value:
-    """`bits > bound` for bits from the lowest up, in gates: a comparison would take a carry chain."""
+    """`bits > bound`, lowest bit first, in gates: a comparison would take a carry chain."""
     if bound >> len(bits):
         return Const(0)
     above = None
@@ -49,17 +53,43 @@ def clip(m: Module, name: str, value: Value, limit: int, bits: int) -> Signal:
     return clipped
 
 
-def magnitude(value: Value, less: int = 0) -> Value:
-    """`|value| - less`, with one adder."""
+def new_app(m: Module, name: str, size: Dimensions, total: Value) -> Value:
+    """A sum as an APP value. Where no sum can pass the limit, that takes no logic."""
+    limit, bits = size.decoder.app_max, size.decoder.app_bits
+    return clip(m, name, total, limit, bits) if size.can_clip else total[:bits].as_signed()
+
+
+def is_less(a: Value, b: Value) -> Value:
+    """`a < b` for unsigned values of one width, in gates where those fit a single LUT."""
+    if len(a) + len(b) > LUT_INPUTS:
+        return a < b
+    less = ~a[0] & b[0]
+    for a_bit, b_bit in zip(a[1:], b[1:], strict=True):
+        less = Mux(a_bit == b_bit, less, b_bit)
+    return less
+
+
+def magnitude(value: Value) -> Value:
+    """`|value|`, with one adder."""
     ones = value[:-1] ^ value[-1].replicate(len(value) - 1)
-    return ones + Mux(value[-1], 1 - less, -less) if less else (ones + value[-1])[:-1]
+    return (ones + value[-1])[:-1]
 
 
 def size_from_q(m: Module, name: str, decoder: DecoderSettings, q: Value) -> Signal:
-    """The size of the message that a check sends if this Q is the smallest of the others."""
-    if decoder.scale == 1 and decoder.offset_units:
-        return _limited(m, name, decoder, magnitude(q, decoder.offset_units))
-    return message_size(m, name, decoder, named(m, f"{name}_heard", magnitude(q)))
+    """The size of the message that a check sends if this Q is the smallest of the others.
+
+    All but the smallest values give a full message, so a table of few inputs usually does.
+    """
+    low = min((_full_size(decoder) - 1).bit_length(), len(q) - 1)
+    if low > LUT_INPUTS:
+        return message_size(m, name, decoder, named(m, f"{name}_heard", magnitude(q)))
+    small = np.r_[: 1 << low, -(1 << low) : 0]
+    table = reference.message_size(decoder, abs(small)).tolist()
+    size = _tabulated(m, f"{name}_small", Cat(q[:low], q[-1]), table)
+    is_small = q[low:].all() | ~q[low:].any()
+    limited = Signal(decoder.message_bits - 1, name=name)
+    m.d.comb += limited.eq(Mux(is_small, size, decoder.message_max))
+    return limited
 
 
 def message_size(m: Module, name: str, decoder: DecoderSettings, heard: Value) -> Signal:
@@ -103,13 +133,25 @@ def _limited(m: Module, name: str, decoder: DecoderSettings, value: Value) -> Si
 
 
 def _correction(m: Module, name: str, decoder: DecoderSettings, size: Value) -> Signal:
-    table = decoder.box_plus_table[: 1 << len(size)]
-    correction = Signal(max(1, table[0].bit_length()), name=name)
-    with m.Switch(size):
-        for index, entry in enumerate(table):
-            with m.Case(index):
-                m.d.comb += correction.eq(entry)
-    return correction
+    """ln(1 + e^-size), which is 0 beyond its table."""
+    table, size = decoder.box_plus_table, named(m, f"{name}_size", size)
+    low = index_bits(len(table))
+    entry = _tabulated(m, f"{name}_entry", size[:low], table[: 1 << len(size)])
+    return named(m, name, Mux(exceeds(list(size), (1 << low) - 1), 0, entry))
+
+
+def _tabulated(m: Module, name: str, index: Value, table: Sequence[int]) -> Signal:
+    """`table[index]`, or 0 beyond it, as a truth table for each bit."""
+    columns = [
+        sum((entry >> bit & 1) << place for place, entry in enumerate(table))
+        for bit in range(index_bits(max(table) + 1))
+    ]
+    return named(m, name, Cat((Const(each, 1 << len(index)) >> index)[0] for each in columns))
+
+
+def _full_size(decoder: DecoderSettings) -> int:
+    """The least size that gives a full message."""
+    return math.ceil((decoder.message_max + decoder.offset_units) / decoder.scale)
 
 
 def _symmetric(limit: int) -> Shape:

@@ -21,6 +21,8 @@ class Block(wiring.Component):
 
     # A block that holds only data leaves the reset out of its Verilog.
     needs_reset = True
+    # Synthesis is told not to merge such a block with its surroundings.
+    keeps_boundary = False
 
     def build(self, m: Module, platform: Any) -> None:
         """Add the block's logic to `m`."""
@@ -31,7 +33,8 @@ class Block(wiring.Component):
             module, ports = platform.add(self), list(_ports(self))
             for _, name, signal in ports:
                 signal.name = f"{module.removeprefix(platform.top + '_')}__{name}"
-            return platform.instance(module, ports)
+            attributes = [("a", "keep_hierarchy", "yes")] * self.keeps_boundary
+            return platform.instance(module, [*ports, *attributes])
         m = Module()
         self.build(m, platform)
         return m
@@ -61,7 +64,7 @@ class ModuleLibrary:
         domain = partial(ClockDomain, reset_less=not block.needs_reset)
         return rtlil.convert(block, name, self, emit_src=False, missing_domain=domain)
 
-    def instance(self, module: str, ports: Sequence[tuple[str, str, Value]]) -> Instance:
+    def instance(self, module: str, ports: Sequence[tuple[str, str, Any]]) -> Instance:
         """An instance of a module, with its clock and reset connected if it has them."""
         clocking = [("i", "clk", ClockSignal()), ("i", "rst", ResetSignal())]
         used = [each for each in clocking if f" \\{each[1]}\n" in self.modules[module]]

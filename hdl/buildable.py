@@ -99,7 +99,7 @@ def _check_options(size: Dimensions) -> None:
         return
     if not size.is_serial or design.decoder.rule != "min-sum":
         raise InputError('compress_messages needs rule = "min-sum" and architecture = "circulant"')
-    if size.stores_applied:
+    if size.decoder.write_back == "applied":
         raise InputError(
             'compress_messages needs write_back = "plain" or an APP too wide to clip: '
             "a clipped message is neither of the two minima"

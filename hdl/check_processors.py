@@ -21,7 +21,7 @@ class CheckProcessors(Block):
     """
 
     def __init__(self, size: Dimensions) -> None:
-        self._size, decoder = size, size.design.decoder
+        self._size, decoder = size, size.decoder
         app, messages = size.lanes * decoder.app_bits, size.lanes * decoder.message_bits
         super().__init__(
             {
@@ -37,7 +37,7 @@ class CheckProcessors(Block):
 
     def build(self, m: Module, platform: Any) -> None:
         size, read, write = self._size, self.read, self.write
-        keep = write_stages(size.design.decoder).keep
+        keep = write_stages(size.decoder).keep
         store, recall = add_ram(m, "q_buffer", size.lanes * buffered_bits(size), 2 * size.degree)
         m.d.comb += [
             store.en.eq(delayed(m, "valid", read.valid, keep, reset=True)),

@@ -8,6 +8,10 @@ from amaranth.lib.memory import Memory, ReadPort, WritePort
 
 Key = TypeVar("Key", bound=Hashable)
 
+# Beyond these sizes, a RAM made of LUTs would rival the logic around it.
+DEEPEST_LUT_RAM = 32
+SMALLEST_BLOCK_RAM = 4096
+
 
 def named(m: Module, name: str, value: Value) -> Signal:
     """A wire for the value. Amaranth repeats an expression wherever it is used, but not a wire."""
@@ -31,7 +35,10 @@ def add_ram(m: Module, name: str, width: int, depth: int) -> tuple[WritePort, Re
     The core never uses what it reads from an address that is being written. `no_rw_check` says so
     to synthesis, which would otherwise add bypass logic.
     """
-    memory = Memory(shape=width, depth=max(2, depth), init=[], attrs={"no_rw_check": 1})
+    attributes: dict[str, Any] = {"no_rw_check": 1}
+    if depth > DEEPEST_LUT_RAM and width * depth >= SMALLEST_BLOCK_RAM:
+        attributes["ram_style"] = "block"
+    memory = Memory(shape=width, depth=max(2, depth), init=[], attrs=attributes)
     m.submodules[name] = memory
     store, load = memory.write_port(), memory.read_port()
     return named_port(f"{name}_write", store), named_port(f"{name}_read", load)

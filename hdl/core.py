@@ -89,7 +89,7 @@ class Decoder(Block):
             Gearing(ports.llrs_per_beat(number), code.z, code.n)
             for number, code in enumerate(ports.codes)
         ]
-        return _geared(m, "input_gearbox", framer.o, gearings, size.design.decoder.channel_bits)
+        return _geared(m, "input_gearbox", framer.o, gearings, size.decoder.channel_bits)
 
     def _add_output(self, m: Module, columns: Any) -> None:
         size, ports = self._size, self._size.ports

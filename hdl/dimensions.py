@@ -1,11 +1,12 @@
 """The sizes of a core's memories and counters. None of them depends on the layer order."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from lowfloor.model.design import Design
+from lowfloor.model.settings import DecoderSettings
 
 from .folding import FoldedCode, fold
 from .ports import PortLayout
@@ -27,6 +28,24 @@ class Dimensions:
     def ports(self) -> PortLayout:
         """The layout of the core's ports."""
         return PortLayout(self.design)
+
+    @cached_property
+    def decoder(self) -> DecoderSettings:
+        """The design's arithmetic, with the APP no wider than the values that it can reach."""
+        if self.can_clip:
+            return self.design.decoder
+        limit, bits = self._app_reach, self._app_reach.bit_length() + 1
+        return replace(self.design.decoder, app_limit=limit, app_bits=bits, write_back="plain")
+
+    @property
+    def can_clip(self) -> bool:
+        """Whether an APP value can go beyond its limit. If not, the write-back rules agree."""
+        return self._app_reach > self.design.decoder.app_max
+
+    @cached_property
+    def _app_reach(self) -> int:
+        checks = max(int(np.bincount(code.circulants[:, 1]).max()) for code in self.ports.codes)
+        return self.design.decoder.channel_max + checks * self.design.decoder.message_max
 
     @cached_property
     def folds(self) -> tuple[FoldedCode, ...]:
@@ -103,15 +122,7 @@ class Dimensions:
     @property
     def result_bits(self) -> int:
         """The top bits of an APP value that reach the output."""
-        return self.design.decoder.app_bits if self.ports.is_soft else 1
-
-    @cached_property
-    def stores_applied(self) -> bool:
-        """Whether a stored message can differ from the one that the check sent."""
-        decoder = self.design.decoder
-        checks = max(int(np.bincount(code.circulants[:, 1]).max()) for code in self.ports.codes)
-        can_clip = decoder.channel_max + checks * decoder.message_max > decoder.app_max
-        return decoder.write_back == "applied" and can_clip
+        return self.decoder.app_bits if self.ports.is_soft else 1
 
     @property
     def record_bits(self) -> int:
@@ -121,7 +132,8 @@ class Dimensions:
 
 def memory_bits(design: Design) -> int:
     """The bits that hold APP values and check messages, without the ports' frame buffers."""
-    size, decoder = Dimensions(design), design.decoder
+    size = Dimensions(design)
+    decoder = size.decoder
     if not size.is_serial:
         rows = max(len(folded.rows) for folded in size.folds)
         messages = rows * size.degree * decoder.message_bits

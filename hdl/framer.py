@@ -45,7 +45,7 @@ class Framer(Block):
         super().__init__(
             {
                 "i": In(beats(values * LLR_BITS, header)),
-                "o": Out(beats(values * size.design.decoder.channel_bits, header)),
+                "o": Out(beats(values * size.decoder.channel_bits, header)),
             }
         )
 
@@ -77,6 +77,6 @@ class Framer(Block):
         with m.Elif(advance & i.valid & i.last):
             m.d.sync += dropping.eq(0)
 
-        build = partial(ChannelClip, self._size.design.decoder)
+        build = partial(ChannelClip, self._size.decoder)
         wires = {"llr": i.data, "take": advance, "erase": filling, "value": o.data}
         replicate(m, platform, "channel_clip", build, ports.input_bytes, **wires)

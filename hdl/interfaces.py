@@ -71,7 +71,7 @@ def finished_frames(size: Dimensions) -> wiring.Signature:
 
 def channel_reads(size: Dimensions) -> wiring.Signature:
     """Reading the channel memory. The data comes a cycle later."""
-    bits, width = field_bits(size), size.lanes * size.design.decoder.channel_bits
+    bits, width = field_bits(size), size.lanes * size.decoder.channel_bits
     return _outputs(context=bits["context"], word=bits["word"], data=In(width))
 
 

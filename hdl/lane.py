@@ -5,7 +5,7 @@ from typing import Any
 from amaranth.hdl import Module, Mux, Signal, signed
 from amaranth.lib.wiring import In, Out
 
-from .arithmetic import add_message, clip, q_shape
+from .arithmetic import add_message, new_app, q_shape
 from .block import Block
 from .circuits import delayed, named
 from .dimensions import Dimensions, index_bits
@@ -16,7 +16,7 @@ from .sum_product import SumProduct, kept_bits
 
 def buffered_bits(size: Dimensions) -> int:
     """The bits that a lane leaves in the Q buffer for each variable."""
-    decoder = size.design.decoder
+    decoder = size.decoder
     return kept_bits(decoder) if decoder.rule == "spa" else q_shape(decoder).width
 
 
@@ -38,7 +38,7 @@ class Lane(Block):
     needs_reset = False
 
     def __init__(self, size: Dimensions) -> None:
-        self._size, decoder = size, size.design.decoder
+        self._size, decoder = size, size.decoder
         app, message = signed(decoder.app_bits), signed(decoder.message_bits)
         members = {
             "app": In(app),
@@ -59,7 +59,7 @@ class Lane(Block):
         super().__init__(members)
 
     def build(self, m: Module, platform: Any) -> None:
-        decoder = self._size.design.decoder
+        decoder = self._size.decoder
         rule = SumProduct(decoder) if decoder.rule == "spa" else MinSum(self._size)
         m.submodules.rule = rule
         for name, member in rule.signature.members.items():
@@ -75,10 +75,10 @@ class Lane(Block):
         total = delayed(
             m, "total", add_message(m, "total", decoder, rule.q_back, rule.size, negative)
         )
-        updated = clip(m, "clipped", total, decoder.app_max, decoder.app_bits)
+        updated = new_app(m, "clipped", self._size, total)
         m.d.comb += self.updated.eq(updated)
 
-        if self._size.stores_applied:
+        if decoder.write_back == "applied":
             before = delayed(m, "before", rule.q_back[: decoder.message_bits], 2)
             m.d.comb += self.new.eq(delayed(m, "after", updated[: decoder.message_bits]) - before)
         else:
@@ -93,5 +93,5 @@ class Lane(Block):
         m.d.sync += parity.eq(following & ~self.clear)
         with m.If(self.last):
             m.d.sync += held_parity.eq(following)
-        wait = write_stages(self._size.design.decoder).add - (ACCUMULATE + 1)
+        wait = write_stages(self._size.decoder).add - (ACCUMULATE + 1)
         return delayed(m, "parity", held_parity, wait)

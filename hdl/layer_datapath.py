@@ -53,14 +53,14 @@ class LayerDatapath(Block):
                 "satisfied": Out(1),
                 "load": In(1),
                 "load_word": In(bits["word"]),
-                "channel": In(size.lanes * size.design.decoder.channel_bits),
+                "channel": In(size.lanes * size.decoder.channel_bits),
                 "result_word": In(bits["word"]),
                 "result": Out(size.lanes * size.result_bits),
             }
         )
 
     def build(self, m: Module, platform: Any) -> None:
-        size, decoder = self._size, self._size.design.decoder
+        size, decoder = self._size, self._size.decoder
         bits = decoder.app_bits
         apps = self._words("app", size.words, bits)
         gathered = self._words("gathered", size.degree, bits)
@@ -102,7 +102,7 @@ class LayerDatapath(Block):
         renewed = self._mask(m, "renewed", [_renewed(each) for each in passes])
 
         words = {"used": used, "fresh": named(m, "unwritten", Mux(self.first, fresh, 0))}
-        width = size.lanes * size.design.decoder.message_bits
+        width = size.lanes * size.decoder.message_bits
         for k in range(size.degree):
             store, load = add_ram(m, f"message_ram_{k}", width, max(rows) + 1)
             m.d.comb += [

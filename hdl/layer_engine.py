@@ -77,7 +77,7 @@ class LayerEngine(Block):
                 m.next = "WAIT"
 
     def _pass_states(self, m: Module, datapath: LayerDatapath) -> None:
-        [rom], stops_early = self.passes, self._size.design.decoder.stop == "syndrome"
+        [rom], stops_early = self.passes, self._size.decoder.stop == "syndrome"
         between_iterations = Signal()
         final = at_limit(self._size, self._iterations, self._limit)
         with m.State("GATHER"):

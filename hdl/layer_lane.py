@@ -10,9 +10,10 @@ from .arithmetic import (
     add_message,
     box_plus,
     certain,
-    clip,
+    is_less,
     magnitude,
     message_size,
+    new_app,
     q_shape,
     size_from_q,
 )
@@ -31,7 +32,7 @@ class LayerLane(Block):
     needs_reset = False
 
     def __init__(self, size: Dimensions) -> None:
-        self._size, self._decoder = size, size.design.decoder
+        self._size, self._decoder = size, size.decoder
         app, message = signed(self._decoder.app_bits), signed(self._decoder.message_bits)
         members = {"used": In(size.degree), "fresh": In(size.degree)}
         for k in range(size.degree):
@@ -52,8 +53,8 @@ class LayerLane(Block):
         for k, (q, size) in enumerate(zip(qs, sizes, strict=True)):
             negative = named(m, f"negative_{k}", parity ^ q[-1])
             total = add_message(m, f"total_{k}", decoder, q, size, negative)
-            updated = clip(m, f"clipped_{k}", total, decoder.app_max, decoder.app_bits)
-            new = updated - q if self._size.stores_applied else Mux(negative, -size, size)
+            updated = new_app(m, f"clipped_{k}", self._size, total)
+            new = updated - q if decoder.write_back == "applied" else Mux(negative, -size, size)
             m.d.comb += [
                 getattr(self, f"updated_{k}").eq(updated),
                 getattr(self, f"new_{k}").eq(new),
@@ -100,10 +101,10 @@ def _two_minima(m: Module, name: str, sizes: Sequence[Value], full: Value) -> tu
     half = len(sizes) // 2
     a, a_second = _two_minima(m, f"{name}_0", sizes[:half], full)
     b, b_second = _two_minima(m, f"{name}_1", sizes[half:], full)
-    wins = named(m, f"{name}_wins", a < b)
+    wins = named(m, f"{name}_wins", is_less(a, b))
     second = Mux(wins, _smaller(b, a_second), _smaller(a, b_second))
     return named(m, f"{name}_least", Mux(wins, a, b)), named(m, f"{name}_second", second)
 
 
 def _smaller(a: Value, b: Value) -> Value:
-    return a if isinstance(b, Const) else Mux(a < b, a, b)
+    return a if isinstance(b, Const) else Mux(is_less(a, b), a, b)

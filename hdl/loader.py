@@ -20,7 +20,7 @@ class Loader(Block):
 
     def __init__(self, size: Dimensions) -> None:
         self._size = size
-        column = size.ports.largest_z * size.design.decoder.channel_bits
+        column = size.ports.largest_z * size.decoder.channel_bits
         super().__init__(
             {
                 "i": In(beats(column, header_layout(size))),
@@ -54,7 +54,7 @@ class Loader(Block):
 
     def _word_values(self, m: Module, word: Value, part: Value) -> Value:
         size, code = self._size, self.i.header.code
-        decoder, bits = size.design.decoder, size.design.decoder.channel_bits
+        decoder, bits = size.decoder, size.decoder.channel_bits
         received = Signal.like(self.channel.data, name="received")
         for parts, width in cases(m, code, [(each.parts, each.width) for each in size.folds]):
             words = lanes_of(regrouped(self.i.data, bits, parts, parts * width), width * bits)

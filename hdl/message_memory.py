@@ -22,7 +22,7 @@ class MessageMemory(Block):
     """
 
     def __init__(self, size: Dimensions) -> None:
-        self._size, bits = size, size.lanes * size.design.decoder.message_bits
+        self._size, bits = size, size.lanes * size.decoder.message_bits
         super().__init__(
             {
                 "read": In(read_steps(size)),
@@ -44,7 +44,7 @@ class MessageMemory(Block):
     def _by_edge(self, m: Module, data: Value, read_stage: int) -> Value:
         """A RAM with a word for each edge. The word that it reads comes a stage later."""
         size, read, write = self._size, self.read, self.write
-        stages = write_stages(size.design.decoder)
+        stages = write_stages(size.decoder)
         wait = stages.settled - stages.recall
         store, load = add_ram(m, "message_ram", len(data), size.slots * size.messages)
         m.d.comb += [
@@ -58,7 +58,7 @@ class MessageMemory(Block):
     def _expanded(self, m: Module, platform: Any) -> Value:
         size, read, write = self._size, self.read, self.write
         stage = SUBTRACT - 3
-        signs = self._by_edge(m, top_bits(self.new, size.design.decoder.message_bits, 1), stage)
+        signs = self._by_edge(m, top_bits(self.new, size.decoder.message_bits, 1), stage)
         store, load = add_ram(m, "record_ram", len(self.record), size.slots * size.passes)
         m.d.comb += [
             store.en.eq(delayed(m, "first", write.first, reset=True)),
@@ -95,7 +95,7 @@ class Expander(Block):
                 "record": In(size.record_bits),
                 "negative": In(1),
                 "place": In(index_bits(size.degree)),
-                "message": Out(signed(size.design.decoder.message_bits)),
+                "message": Out(signed(size.decoder.message_bits)),
             }
         )
 

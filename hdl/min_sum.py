@@ -5,7 +5,7 @@ from typing import Any
 from amaranth.hdl import Cat, Module, Mux, Signal
 from amaranth.lib.wiring import In, Out
 
-from .arithmetic import q_shape, size_from_q
+from .arithmetic import is_less, q_shape, size_from_q
 from .block import Block
 from .circuits import delayed, named
 from .dimensions import Dimensions, index_bits
@@ -35,7 +35,7 @@ class MinSum(Block):
     needs_reset = False
 
     def __init__(self, size: Dimensions) -> None:
-        self._decoder = decoder = size.design.decoder
+        self._decoder = decoder = size.decoder
         q, place = q_shape(decoder), index_bits(size.degree)
         super().__init__(
             {
@@ -68,10 +68,10 @@ class MinSum(Block):
         least = Signal.like(size)
         second = Signal.like(size)
         least_place = Signal(len(self.place), reset_less=True)
-        wins = named(m, "wins", size < least)
+        wins = named(m, "wins", is_less(size, least))
         following = [
             named(m, "next_least", Mux(wins, size, least)),
-            named(m, "next_second", Mux(wins, least, Mux(size < second, size, second))),
+            named(m, "next_second", Mux(wins, least, Mux(is_less(size, second), size, second))),
             named(m, "next_place", Mux(wins, self.place, least_place)),
         ]
         m.d.sync += Cat(least, second, least_place).eq(Cat(following))

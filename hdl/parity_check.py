@@ -74,7 +74,7 @@ class ParityCheck(Block):
         # Reports come in order, so a first iteration is that of the context's next frame.
         decided = Signal(size.contexts)
         stale = Array(decided)[oldest.context] & (oldest.iteration != 1)
-        skips = named(m, "skips", stale if size.design.decoder.stop == "syndrome" else Const(0))
+        skips = named(m, "skips", stale if size.decoder.stop == "syndrome" else Const(0))
         with m.If(busy | self.verdict.valid):
             m.d.sync += Array(decided)[current.context].eq(self.verdict.valid)
 

@@ -146,6 +146,10 @@ class PortLayout:
         """The values in an output frame, without the padding of its last beat."""
         return int(self.output_positions(code).max()) + 1
 
+    def output_columns(self, code: int = 0) -> int:
+        """The block columns that an output frame covers."""
+        return _ceil_div(self.output_length(code), self.codes[code].z)
+
     def input_beats(self, code: int = 0) -> int:
         """The beats of an input frame."""
         return _ceil_div(self.codes[code].n, self.llrs_per_beat(code))

@@ -89,7 +89,7 @@ class Sequencer(Block):
 
     def _issue_writes(self, m: Module, writer: Walker) -> None:
         # The writer's first step follows the reader's last, which is in the stage FETCH.
-        write, wait = self.write, write_stages(self._size.design.decoder).recall - (FETCH + 1)
+        write, wait = self.write, write_stages(self._size.decoder).recall - (FETCH + 1)
         m.d.comb += self.writes.addr.eq(delayed(m, "address", writer.address, wait + FETCH))
         word = delayed(m, "write_word", self.writes.data)
         ticket = delayed(m, "write_ticket", writer.ticket, wait)

@@ -54,7 +54,7 @@ class SerialEngine(Block):
     def _add_datapath(self, m: Module, sequencer: Sequencer) -> Value:
         size, read = self._size, sequencer.read
         m.submodules.app_memory = apps = AppMemory(size)
-        m.submodules.shifter = shifter = Shifter(size.widths, size.design.decoder.app_bits)
+        m.submodules.shifter = shifter = Shifter(size.widths, size.decoder.app_bits)
         m.submodules.check_processors = checks = CheckProcessors(size)
         m.submodules.message_memory = messages = MessageMemory(size)
         connect(m, read, apps.read, checks.read, messages.read)
@@ -74,9 +74,9 @@ class SerialEngine(Block):
     def _keep_results(self, m: Module, write: Any, updated: Value, check: ParityCheck) -> None:
         """Every write also goes, rotated back, to its iteration's results; the last one stays."""
         size, result = self._size, self.result
-        stages = write_stages(size.design.decoder)
+        stages = write_stages(size.decoder)
         wait = stages.settled - stages.recall
-        kept = top_bits(updated, size.design.decoder.app_bits, size.result_bits)
+        kept = top_bits(updated, size.decoder.app_bits, size.result_bits)
         m.submodules.unshifter = unshifter = Shifter(size.widths, size.result_bits)
 
         now = Signal(check.report.shape(), name="report")

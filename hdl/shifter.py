@@ -75,13 +75,29 @@ def shifted_up(word: Value, bits: int) -> Value:
     return Cat(Const(0, min(bits, len(word))), word)[: len(word)]
 
 
+class ShiftStep(Block):
+    """`i`, moved by 0 to 3 `steps` of `stride` values. Each bit of `o` fills one 6-input LUT."""
+
+    # Free to merge the steps of a shifter, Yosys makes it a third larger.
+    keeps_boundary = True
+
+    def __init__(self, bits: int, stride: int, move: Move) -> None:
+        self._stride, self._move = stride, move
+        super().__init__({"i": In(bits), "steps": In(2), "o": Out(bits)})
+
+    def build(self, m: Module, platform: Any) -> None:
+        a, b, c, d = (self._move(self.i, count * self._stride) for count in range(4))
+        low, high = self.steps
+        m.d.comb += self.o.eq(Mux(high, Mux(low, d, c), Mux(low, b, a)))
+
+
 def barrel(m: Module, name: str, word: Value, amount: Value, move: Move) -> Value:
-    """The word moved by `amount`, in steps of four choices, each of which fills a 6-input LUT."""
-    place = len(amount) % 2
-    if place:
+    """The word moved by `amount`, two of its bits at a time."""
+    odd = len(amount) % 2
+    if odd:
         word = named(m, f"{name}_0", Mux(amount[0], move(word, 1), word))
-    for low in range(place, len(amount), 2):
-        a, b, c, d = (move(word, count << low) for count in range(4))
-        chosen = Mux(amount[low + 1], Mux(amount[low], d, c), Mux(amount[low], b, a))
-        word = named(m, f"{name}_{low}", chosen)
+    for low in range(odd, len(amount), 2):
+        m.submodules[f"{name}_{low}"] = step = ShiftStep(len(word), 1 << low, move)
+        m.d.comb += [step.i.eq(word), step.steps.eq(amount[low : low + 2])]
+        word = step.o
     return word

@@ -29,7 +29,7 @@ def ticket_layout(size: Dimensions) -> data.StructLayout:
 
 def at_limit(size: Dimensions, iteration: Value, limit: Value) -> Value:
     """Whether a frame must end with this iteration, which counts from 1."""
-    ends = iteration == size.design.decoder.iterations
+    ends = iteration == size.decoder.iterations
     return ends | (iteration == limit) if size.design.hardware.per_frame_iterations else ends
 
 
@@ -61,7 +61,7 @@ class Slot(Block):
         limit = Signal.like(job.limit)
         iteration = Signal.like(job.limit)
         final = named(m, "final", at_limit(size, iteration, limit))
-        judged = 1 if size.design.decoder.stop == "syndrome" else final
+        judged = 1 if size.decoder.stop == "syndrome" else final
 
         # A pass that was granted just before the verdict still starts, from the old ticket.
         with m.If(self.start):

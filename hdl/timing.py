@@ -44,7 +44,11 @@ class FrameTiming:
     timeline
         The passes of such an iteration.
     fixed_latency, frame_overhead
-        The parts of `latency` and `frame_period` that do not grow with the iterations.
+        The parts of a frame's latency, and of its time in the engine, that no iteration adds to.
+    loading, unloading
+        The cycles that a frame needs of the input and of the output.
+    slots, contexts
+        The frames that the core decodes at once, and that it holds.
     """
 
     cycles_per_iteration: int
@@ -52,6 +56,10 @@ class FrameTiming:
     timeline: tuple[PassTiming, ...]
     fixed_latency: int
     frame_overhead: int
+    loading: int
+    unloading: int
+    slots: int
+    contexts: int
 
     def latency(self, iterations: int) -> int:
         """The cycles from a lone frame's last input beat to its first output beat.
@@ -62,8 +70,15 @@ class FrameTiming:
         return self.fixed_latency + iterations * self.lone_cycles_per_iteration
 
     def frame_period(self, iterations: int) -> int:
-        """The cycles for each of many frames that run to this limit, if the ports keep up."""
-        return self.frame_overhead + iterations * self.cycles_per_iteration
+        """The cycles for each of many frames that run to this limit.
+
+        It is exact where decoding or a port sets the pace. After very few iterations, the time for
+        which a frame holds its context sets it instead, and that is estimated.
+        """
+        decoding = iterations * self.cycles_per_iteration
+        held = self.loading + self.fixed_latency + self.slots * decoding + self.unloading
+        paces = (self.loading, self.unloading, -(-held // self.contexts))
+        return max(self.frame_overhead + decoding, *paces)
 
 
 def cycles_per_iteration(design: Design) -> int:
@@ -73,18 +88,28 @@ def cycles_per_iteration(design: Design) -> int:
 
 def frame_timing(design: Design, code: int = 0) -> FrameTiming:
     """The cycle counts of `design.modes[code]`."""
-    size, design = Dimensions(design), design.modes[code]
-    plan, folded = plan_iteration(design), size.folds[code]
-    timeline = _timeline(design, plan)
-    lone = sum(each.period for each in plan)
-    ports = _PORT_DELAY + 2 * folded.parts
-    if design.hardware.architecture == "layer":
-        exchange = size.words + _EXCHANGE_OVERHEAD
-        overhead, fixed = exchange + _DECISION_DELAY, 2 * exchange + _DECISION_DELAY
-    else:
+    size, mode = Dimensions(design), design.modes[code]
+    plan, folded = plan_iteration(mode), size.folds[code]
+    timeline, lone = _timeline(mode, plan), sum(each.period for each in plan)
+    if size.is_serial:
         written = timeline[-1].write_start + timeline[-1].length
         overhead, fixed = 0, written - lone + _SERIAL_DELAY + folded.messages + CHECK_OVERHEAD
-    return FrameTiming(_busy_cycles(design, plan), lone, timeline, ports + fixed, overhead)
+    else:
+        exchange = size.words + _EXCHANGE_OVERHEAD
+        overhead, fixed = exchange + _DECISION_DELAY, 2 * exchange + _DECISION_DELAY
+    return FrameTiming(
+        cycles_per_iteration=_busy_cycles(mode, plan),
+        lone_cycles_per_iteration=lone,
+        timeline=timeline,
+        fixed_latency=fixed + _PORT_DELAY + 2 * folded.parts,
+        frame_overhead=overhead,
+        loading=max(size.ports.input_beats(code), folded.words),
+        unloading=max(
+            size.ports.output_beats(code), size.ports.output_columns(code) * folded.parts
+        ),
+        slots=size.slots,
+        contexts=size.contexts,
+    )
 
 
 def _timeline(design: Design, plan: list[PlannedPass]) -> tuple[PassTiming, ...]:

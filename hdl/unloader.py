@@ -34,7 +34,9 @@ class Unloader(Block):
         size, result, frame, o = self._size, self.result, self.frame, self.o
         advance = named(m, "advance", ~o.valid | o.ready)
         word = Signal.like(result.word, name="word")
-        lasts = [self._columns(code) * each.parts - 1 for code, each in enumerate(size.folds)]
+        lasts = [
+            size.ports.output_columns(code) * each.parts - 1 for code, each in enumerate(size.folds)
+        ]
         last = named(m, "last", word == lookup(frame.status.code, lasts))
 
         store, load = add_ram(m, "result_ram", len(result.data), size.result_words)
@@ -60,15 +62,11 @@ class Unloader(Block):
         values = self._reported(m, load.data, status.code, fetched_word)
         self._gather_column(m, advance & fetched, values, status.code)
 
-    def _columns(self, code: int) -> int:
-        """The block columns that hold reported positions."""
-        return -(-self._size.ports.output_length(code) // self._size.ports.codes[code].z)
-
     def _reported(self, m: Module, stored: Value, code: Value, word: Value) -> Value:
         size = self._size
         silent = []
         for number, folded in enumerate(size.folds):
-            positions = np.arange(self._columns(number) * folded.code.z)
+            positions = np.arange(size.ports.output_columns(number) * folded.code.z)
             silent.append((folded, np.setdiff1d(positions, size.ports.output_positions(number))))
         values = named(m, "values", stored)
         for mask in marked_words(m, code, word, silent, size.result_bits):

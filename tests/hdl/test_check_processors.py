@@ -43,7 +43,7 @@ def random_inputs(rng, decoder, shape):
 @pytest.mark.parametrize("keys", ARITHMETIC)
 def test_passes_back_to_back_equal_the_model(keys):
     rng, size = np.random.default_rng(1), sized(full_code(layers=4, columns=5), **keys)
-    decoder, stages = size.design.decoder, write_stages(size.design.decoder)
+    decoder, stages = size.decoder, write_stages(size.decoder)
     names = "app old read.valid read.last read.place read.bank write.first write.place write.bank"
     inputs, expected, start = {name: {} for name in names.split()}, {}, 0
     for number, degree in enumerate([1, 2, 2, 3, 4, 4, *[5] * 8]):
@@ -78,7 +78,7 @@ def test_passes_back_to_back_equal_the_model(keys):
 @pytest.mark.parametrize("keys", ARITHMETIC)
 def test_a_whole_check_at_once_equals_the_model(keys):
     rng, size = np.random.default_rng(2), sized(full_code(layers=4, columns=5), **keys)
-    decoder, checks, hold = size.design.decoder, 25, 3
+    decoder, checks, hold = size.decoder, 25, 3
     app, old = random_inputs(rng, decoder, (checks, 5))
     degrees, fresh = np.arange(checks) % 5 + 1, rng.random((checks, 5)) < 0.2
     given = {"used": 2**degrees - 1, "fresh": [word(each, 1) for each in fresh]}

@@ -8,7 +8,7 @@ from lowfloor.hdl.stages import SHIFT, SUBTRACT, write_stages
 
 def test_an_app_word_is_readable_when_settled_and_no_sooner():
     size = sized(frames_in_flight=2)
-    stages, first, second = write_stages(size.design.decoder), [-127, 5, 127], [1, -2, 3]
+    stages, first, second = write_stages(size.decoder), [-127, 5, 127], [1, -2, 3]
     inputs = {
         "write.valid": at(stages.recall, [1, 1, 0]),
         "write.word": at(stages.recall, [3, 3, 3]),
@@ -35,7 +35,7 @@ def test_a_fresh_app_word_is_the_channel_word_made_wider():
 
 def stored_and_read(size, messages, **more):
     """Write a pass's messages, then read them all, and the first once more as fresh."""
-    stages, count = write_stages(size.design.decoder), len(messages)
+    stages, count = write_stages(size.decoder), len(messages)
     inputs = {
         "write.valid": at(stages.recall, [1] * count),
         "write.first": {stages.recall: 1},
@@ -59,5 +59,5 @@ def test_compressed_messages_are_rebuilt_from_two_minima():
     records = [(2, 9, 1), (0, 31, 3), (7, 7, 0)]
     messages = [[-2, 0, 7], [9, 0, -7], [2, 0, -7], [-2, -31, 7]]
     record = word([word(each, 5) for each in records], size.record_bits)
-    written = {write_stages(size.design.decoder).recall + 1: record}
+    written = {write_stages(size.decoder).recall + 1: record}
     assert stored_and_read(size, messages, record=written) == [*messages, [0, 0, 0]]

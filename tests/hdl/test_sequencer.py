@@ -61,7 +61,7 @@ def test_a_pass_becomes_its_reads_and_then_its_writes(iteration):
     )
     reads, writes = np.flatnonzero(seen["read.valid"]), np.flatnonzero(seen["write.valid"])
     assert reads.tolist() == list(range(1 - FETCH, 5 - FETCH))
-    assert (writes == reads + 3 + write_stages(size.design.decoder).recall).all()
+    assert (writes == reads + 3 + write_stages(size.decoder).recall).all()
     assert np.flatnonzero(seen["write.reports"]).tolist() == [writes[-1]]
     assert [seen["write.word"][t] for t in writes] == [each.word for each in schedule.writes[:4]]
     for cycle, each in zip(reads, schedule.reads, strict=False):
