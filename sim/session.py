@@ -19,7 +19,8 @@ from .planner import FRAMES_PER_SCENARIO
 from .tally import Tally
 from .testbench.launch import WAVEFORM, Simulation, SimulatorName, compile_simulation
 from .testbench.outcome import Outcome
-from .testbench.vectors import Scenario, Vectors
+from .testbench.toolchain import ToolFailure
+from .testbench.vectors import Frame, Scenario, Vectors
 from .tools import runtime_cache
 from .verdict import Failure
 
@@ -72,13 +73,20 @@ class Session:
         failure = Failure(scenario.name, scenario.frames[place].number, reason)
         if folder is None:
             return failure
-        input_file = folder / f"mismatch-frame-{failure.frame}.txt"
-        waveform = input_file.with_suffix(".vcd")
-        request = read_request(self._layout, scenario.frames[place].sent)
+        stem = folder / f"mismatch-frame-{failure.frame}"
+        try:
+            self._save_input(scenario.frames[place], str(failure), stem.with_suffix(".txt"))
+            failure = replace(failure, input_file=stem.with_suffix(".txt"))
+            self._record(scenario, place, stem.with_suffix(".vcd"))
+        except (OSError, ToolFailure) as error:
+            # A full disk must not hide the mismatch itself.
+            return replace(failure, saving_error=str(error))
+        return replace(failure, waveform=stem.with_suffix(".vcd"))
+
+    def _save_input(self, frame: Frame, remark: str, path: Path) -> None:
+        request = read_request(self._layout, frame.sent)
         about = f"channel values for code {request.code}, at most {request.limit} iterations"
-        write_text(input_file, frames_text(request.channel[None], [str(failure), about]))
-        self._record(scenario, place, waveform)
-        return replace(failure, input_file=input_file, waveform=waveform)
+        write_text(path, frames_text(request.channel[None], [remark, about]))
 
     def _record(self, scenario: Scenario, place: int, waveform: Path) -> None:
         """Run the scenario again with tracing, which would slow every other run."""

@@ -24,10 +24,12 @@ class Failure:
     reason: str
     input_file: Path | None = None
     waveform: Path | None = None
+    saving_error: str | None = None
 
     def __str__(self) -> str:
         saved = f"; its input is in {self.input_file}" if self.input_file else ""
         saved += f" and the waveform in {self.waveform}" if self.waveform else ""
+        saved += f"; saving failed: {self.saving_error}" if self.saving_error else ""
         return f"frame {self.frame} ({self.scenario}) differs from the model: {self.reason}{saved}"
 
 

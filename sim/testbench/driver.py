@@ -2,7 +2,7 @@
 
 import logging
 import random
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import repeat
 from typing import Any
 
@@ -13,6 +13,7 @@ from cocotb.triggers import RisingEdge, Timer
 from cocotbext.axi import (
     AxiLiteBus,
     AxiLiteMaster,
+    AxiResp,
     AxiStreamBus,
     AxiStreamFrame,
     AxiStreamSink,
@@ -22,6 +23,7 @@ from cocotbext.axi import (
 from .vectors import Packet
 
 PERIOD_NS = 10
+STATUS_ADDRESS = 0
 
 
 def current_cycle() -> int:
@@ -82,14 +84,19 @@ class Driver:
             model.pause = False
 
     def take_broken_rule(self) -> str | None:
-        """How the output broke the rules of AXI4-Stream since the last call, if it did."""
+        """How the core broke the rules of its buses since the last call, if it did."""
         rule, self._broken_rule = self._broken_rule, None
         return rule
 
-    async def write(self, address: int, word: int) -> None:
-        """Write to the AXI4-Lite port."""
+    async def write_schedule(self, writes: Sequence[tuple[int, int]]) -> None:
+        """Write words over AXI4-Lite as software would, once the core says that it is empty."""
         assert self._registers, "the core has no AXI4-Lite port"
-        await self._registers.write_dword(address, word)
+        while not await self._registers.read_dword(STATUS_ADDRESS) & 1:
+            pass
+        for address, word in writes:
+            answer = await self._registers.write(address, word.to_bytes(4, "little"))
+            if answer.resp != AxiResp.OKAY:
+                self._broken_rule = f"the write to address {address:#x} before it was refused"
 
     def send(self, packet: Packet) -> None:
         """Queue a packet behind the others."""

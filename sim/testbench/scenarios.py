@@ -68,8 +68,8 @@ async def _prepare(driver: Driver, scenario: Scenario) -> None:
             driver.send(frame.sent)
         await driver.wait(scenario.reset_after)
         await driver.reset()
-    for address, word in scenario.writes:
-        await driver.write(address, word)
+    if scenario.writes:
+        await driver.write_schedule(scenario.writes)
     if not scenario.lone:
         for frame in scenario.frames:
             driver.send(frame.sent)

@@ -37,9 +37,11 @@ def test_a_mismatch_in_bulk_is_named_and_saved(tmp_path, monkeypatch):
 @needs_icarus
 def test_a_file_of_another_design_is_a_mismatch_that_names_the_port(tmp_path):
     (tmp_path / "other.v").write_text(verilog_text(TINY.changed(llrs_per_beat=2)))
-    result = cosimulate(TINY, frames=2, verilog=tmp_path / "other.v", simulator="icarus")
+    other = tmp_path / "other.v"
+    result = cosimulate(TINY, frames=2, verilog=other, simulator="icarus", failure_folder=other)
     assert result.mismatches == 2
     assert result.failure.reason == "port s_axis_tdata has 16 bits instead of 24"
+    assert "saving failed" in str(result.failure), "the failure folder is a file"
 
 
 @pytest.mark.parametrize(
