@@ -199,5 +199,8 @@ def _two_core_rates(frames: int, seed: int, seconds: float) -> dict[str, float]:
             runs = [each.submit(_simulate, frames, seed, 1) for each in (first, second)]
             return sum(run.result() for run in runs)
 
-        jobs = {"two_workers": partial(_simulate, 2 * frames, seed, 2), "two_runs": two_runs}
+        jobs: dict[str, Job] = {
+            "two_workers": partial(_simulate, 2 * frames, seed, 2),
+            "two_runs": two_runs,
+        }
         return _best_rates("two cores", jobs, seconds, time.perf_counter)

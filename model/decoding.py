@@ -18,13 +18,11 @@ from .settings import DecoderSettings
 _SLICE_VALUES = 1 << 16
 
 
-def decode(
-    design: Design, llrs: ArrayLike, *, quantized: bool = False, first_frame: int = 0
-) -> Decoded:
+def decode(design: Design, llrs: ArrayLike, *, quantized: bool = False) -> Decoded:
     """Decode frames of n LLRs, given as `(frames, n)` or, for one frame, as `(n,)`.
 
     With `quantized`, a fixed-point decoder takes whole numbers of `llr_step` instead. Values beyond
-    the channel's limit are clipped, infinite ones too. Errors count frames from `first_frame`.
+    the channel's limit are clipped, infinite ones too. Errors count frames from 0.
 
     The result always has a frame axis. Its APP values are float32, or the narrowest of int8, int16
     and int32 in which the design can be decoded exactly.
@@ -38,9 +36,7 @@ def decode(
     step = max(1, _SLICE_VALUES // n)
     for start in range(0, len(frames), step):
         some = frames[start : start + step]
-        channel[start : start + step, :n] = _channel_values(
-            design.decoder, some, quantized, first_frame + start
-        )
+        channel[start : start + step, :n] = _channel_values(design.decoder, some, quantized, start)
     decoded = decoder.decode(channel)
     return replace(decoded, app=decoded.app[:, :n])
 

@@ -10,17 +10,16 @@ from typing import Any
 
 import numba
 from numba.core.caching import FunctionCache, IndexDataCacheFile
-from numba.core.types import BaseNamedTuple
 from numba.extending import is_jitted
 
+_COMMON: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _LEAN: dict[str, Any] = {"_nrt": False, "forceinline": True}
+INLINE_OPTIONS: dict[str, Any] = _COMMON | _LEAN | {"no_cpython_wrapper": True}
 
 
 def kernel(function: Callable[..., Any], **options: Any) -> Any:
     """Compile on first use, keep the result on disk, and run without the GIL."""
-    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(
-        function
-    )
+    compiled: Any = numba.njit(nogil=True, **_COMMON, **options)(function)
     # numba tries the package's folder, then the user's. With neither writable, compile each run.
     with suppress(RuntimeError):
         compiled._cache = _VariantCache(function)
@@ -30,13 +29,6 @@ def kernel(function: Callable[..., Any], **options: Any) -> Any:
 def lean_kernel(function: Callable[..., Any]) -> Any:
     """A `kernel` that makes no arrays, so that calls to it count no references and are inlined."""
     return kernel(function, **_LEAN)
-
-
-INLINE_OPTIONS = _LEAN | {
-    "error_model": "numpy",
-    "no_cpython_wrapper": True,
-    "no_cfunc_wrapper": True,
-}
 
 
 def inline(function: Callable[..., Any]) -> Any:
@@ -53,7 +45,7 @@ class _VariantCache(FunctionCache):
 
     def _index_key(self, sig: Any, codegen: Any) -> Any:
         # A record brings the code of its methods along.
-        records = [kind.instance_class for kind in sig if isinstance(kind, BaseNamedTuple)]
+        records = [kind.instance_class for kind in sig if hasattr(kind, "instance_class")]
         sources = [_source_digest(each.__module__) for each in [self._py_func, *records]]
         identity = (sig, codegen.magic_tuple(), sources)
         digest = hashlib.sha256(repr(identity).encode()).hexdigest()[:16]

@@ -11,7 +11,14 @@ from numba import config, types
 from numba.core import cgutils
 from numba.core.codegen import get_host_cpu_features
 from numba.core.typing.templates import AbstractTemplate, infer, infer_global
-from numba.extending import lower_builtin, models, overload_method, register_model, typeof_impl
+from numba.extending import (
+    intrinsic,
+    lower_builtin,
+    models,
+    overload_method,
+    register_model,
+    typeof_impl,
+)
 
 from ..jit import INLINE_OPTIONS
 
@@ -19,7 +26,8 @@ from ..jit import INLINE_OPTIONS
 Vector: TypeAlias = Any
 Record = TypeVar("Record", bound=type)
 
-_features = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+_chosen = vars(config)["CPU_FEATURES"]
+_features = get_host_cpu_features() if _chosen is None else _chosen
 FEATURES = frozenset(name[1:] for name in _features.split(",") if name.startswith("+"))
 VECTOR_BYTES = 64 if "avx512bw" in FEATURES else 32 if "avx2" in FEATURES else 16
 
@@ -32,7 +40,7 @@ class VectorType(types.Type):
         super().__init__(f"Vector({lanes} x {element})")
 
     @classmethod
-    def filled_with(cls, element: types.Type) -> "VectorType":
+    def filled_with(cls, element: Any) -> "VectorType":
         """The CPU's widest vector of that element."""
         return cls(element, 8 * VECTOR_BYTES // element.bitwidth)
 
@@ -47,6 +55,11 @@ class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: VectorType) -> None:
         element = manager.lookup(kind.element).get_value_type()
         super().__init__(manager, kind, ir.VectorType(element, kind.lanes))
+
+
+def primitive(definition: Callable[..., Any]) -> Any:
+    """numba's `intrinsic`, whose own type hints describe the definition and not the calls."""
+    return intrinsic(definition)
 
 
 def lanewise(
@@ -147,4 +160,5 @@ def _register_method(name: str, parameters: tuple[str, ...]) -> None:
 
     kind = Parameter.POSITIONAL_OR_KEYWORD
     vars(choose)["__signature__"] = Signature([Parameter(each, kind) for each in parameters])
-    overload_method(_RecordType, name, strict=False, jit_options=INLINE_OPTIONS)(choose)
+    options: dict[str, Any] = {"strict": False, "jit_options": INLINE_OPTIONS}
+    overload_method(_RecordType, name, **options)(choose)

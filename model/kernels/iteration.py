@@ -63,7 +63,7 @@ class Layers(NamedTuple):
         self, graph: Graph, arithmetic: Arithmetic, rule: Rule, memory: Memory, fresh: Vector
     ) -> None:
         for layer in range(len(graph.layers)):
-            start, degree = np.intp(graph.layers[layer, 0]), np.intp(graph.layers[layer, 1])
+            start, degree = int(graph.layers[layer, 0]), int(graph.layers[layer, 1])
             coming = _listen(graph, memory, start, degree, fresh)
             for row in range(graph.z):
                 heard, coming = coming, _silence(memory, degree, fresh)
@@ -120,12 +120,12 @@ def _make_messages(
     pending: Vectors,
     fresh: Vector,
 ) -> None:
-    start, degree = np.intp(terms[0, 0]), np.intp(terms[0, 1])
+    start, degree = int(terms[0, 0]), int(terms[0, 1])
     for row in range(graph.z):
         heard = _listen(graph, memory, start + row * degree, degree, fresh)
         answer = rule.answer(arithmetic, heard)
         for term in range(len(terms)):
-            place = np.intp(terms[term, 2])
+            place = int(terms[term, 2])
             _, app, stored = _read(graph, memory, start + row * degree + place, fresh)
             new = negate_where(app < stored, rule.message(heard, answer, place))
             store(pending, term * graph.z + row, new)

@@ -12,21 +12,13 @@ from ..decoded import Decoded
 from ..design import Design
 from ..jit import inline, lean_kernel
 from .arithmetic import Arithmetic, arithmetic_of, lane_type
+from .bits import lowest_bit, without_lowest_bit
 from .extension import with_methods
 from .iteration import Graph, Layers, Memory, Passes, satisfied_lanes
 from .plan import plan_of
 from .rules import Rule, rule_of
 from .tiles import TILE_BYTES, give_tile, take_tile
-from .vectors import (
-    aligned_array,
-    load,
-    lowest_bit,
-    mask_from,
-    store,
-    vector_array,
-    where,
-    without_lowest_bit,
-)
+from .vectors import aligned_array, load, mask_from, store, vector_array, where
 
 
 class Frames(Protocol):

@@ -13,23 +13,14 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from ..jit import inline, lean_kernel
 from ..settings import DecoderSettings
+from .bits import count_bits, lowest_bit, without_lowest_bit
 from .codewords import WORD_BITS, Words, fill_random, random_word
-from .extension import FEATURES, VECTOR_BYTES, VectorType, shuffle
-from .vectors import (
-    aligned_array,
-    bits_of,
-    count_bits,
-    load,
-    lowest_bit,
-    store,
-    vector_array,
-    without_lowest_bit,
-)
+from .extension import FEATURES, VECTOR_BYTES, VectorType, primitive, shuffle
+from .vectors import aligned_array, bits_of, load, store, vector_array
 
 MOST_CHANNEL_BITS = 8
 PREFIX_BITS = 16
@@ -37,8 +28,9 @@ UNDECIDED = -128
 
 _REST_BITS = WORD_BITS - PREFIX_BITS
 _PREFIXES_PER_WORD = WORD_BITS // PREFIX_BITS
-# The values that are drawn at a time, and how many of a vector's are seldom exceeded as undecided.
+# The values that are drawn at a time.
 _SPAN = 4096
+# A vector seldom has more undecided values than this.
 _LIKELY_UNDECIDED = 4
 _HAS_BYTE_TABLES = VECTOR_BYTES == 64 and "avx512vbmi" in FEATURES
 
@@ -48,7 +40,8 @@ class Levels(NamedTuple):
 
     The value is `lowest` plus the number of `borders` that do not exceed it. `by_prefix` has the
     value for each prefix, or UNDECIDED. `by_byte` has the same for vector registers: for each first
-    byte of a prefix the value at its start, then for each the second byte at which it steps up.
+    byte of a prefix the value at its start, or UNDECIDED if it steps up twice; then for each the
+    second byte at which it steps up.
     """
 
     lowest: int
@@ -153,7 +146,7 @@ def _list_undecided(values: NDArray[np.int8], places: NDArray[np.uint16]) -> int
     return count
 
 
-@intrinsic
+@primitive
 def _look_up_bytes(typing: Any, tables: Any, prefixes: Any, block: Any) -> Any:
     """64 values from `Levels.by_byte`, with the table look-up of AVX-512 VBMI."""
     kind = VectorType.filled_with(types.int8)
@@ -181,8 +174,8 @@ def _look_up_bytes(typing: Any, tables: Any, prefixes: Any, block: Any) -> Any:
             )
             return builder.select(is_upper, upper, lower)
 
-        pair = rows(1, builder.add(args[2], args[2]), 2)
-        second, first = (shuffle(builder, *pair, list(range(byte, 128, 2))) for byte in (0, 1))
+        low, high = rows(1, builder.add(args[2], args[2]), 2)
+        second, first = (shuffle(builder, low, high, list(range(byte, 128, 2))) for byte in (0, 1))
         start, step, undecided = entries(0, first), entries(1, first), vector([UNDECIDED] * 64)
         value = builder.sub(start, builder.sext(builder.icmp_unsigned(">", second, step), vector))
         is_open = builder.or_(

@@ -3,6 +3,7 @@
 A rule is handed the sizes of one check's inputs, the two least of them, and where an odd number
 of inputs is negative. Its `answer` does the work that the check's messages share. Its `message`
 then gives one of them, with the sign that it has if the variable's own input is not negative.
+`rows_per_input` says how much room in `Heard.sizes` it needs for that.
 """
 
 import math
@@ -37,7 +38,7 @@ Vectors = NDArray[Any]
 
 
 class Heard(NamedTuple):
-    """One check's inputs. `sizes` starts with their sizes, and has the rule's rows for each."""
+    """One check's inputs. `sizes` starts with their sizes; the rule may overwrite it."""
 
     sizes: Vectors
     degree: int

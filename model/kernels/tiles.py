@@ -9,16 +9,15 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
 
-from .extension import VECTOR_BYTES, VectorType, broadcast, shuffle
+from .extension import VECTOR_BYTES, VectorType, broadcast, primitive, shuffle
 from .vectors import clip, row_address
 
 TILE_BYTES = 16
 _CHUNKS = VECTOR_BYTES // TILE_BYTES
 
 
-@intrinsic
+@primitive
 def take_tile(
     typing: Any, vectors: Any, frames: Any, starts: Any, column: Any, mask: Any, limit: Any
 ) -> Any:
@@ -42,7 +41,7 @@ def take_tile(
     return types.void(vectors, frames, starts, types.intp, kind.mask, kind.element), emit
 
 
-@intrinsic
+@primitive
 def give_tile(typing: Any, vectors: Any, frames: Any, starts: Any, column: Any) -> Any:
     """Copy a tile of every lane to the frame at flat index `starts[lane]`."""
 

@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..jit import lean_kernel
+from .bits import count_bits
 from .codewords import WORD_BITS, Words, codeword_block
 from .extension import with_methods
 from .noise import Noise, draw_levels
-from .vectors import bits_of, count_bits, lanes_of, load, mask_from, negate_where, store, where
+from .vectors import bits_of, lanes_of, load, mask_from, negate_where, store, where
 
 # A bit for each bit of a frame, in words.
 BitSet = NDArray[np.int64]
@@ -44,7 +45,7 @@ def send(sender: Sender, frame: int, values: NDArray[np.int8]) -> None:
 
 @with_methods
 class Trials(NamedTuple):
-    """`Frames` with a row for each lane. Each frame's wrong bits are counted twice over."""
+    """`Frames` with a row for each lane, and two counts of wrong bits for each frame."""
 
     channel: NDArray[np.int8]
     app: NDArray[Any]

@@ -9,13 +9,12 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
+from llvmlite.ir import IRBuilder, Value
 from numba import types
-from numba.extending import intrinsic
 from numpy.typing import DTypeLike, NDArray
 
-from .extension import VECTOR_BYTES, VectorType, call_llvm, lanewise
+from .extension import VECTOR_BYTES, VectorType, call_llvm, lanewise, primitive
 
-Builder, Value = ir.IRBuilder, ir.Value
 CACHE_LINE = 64
 
 
@@ -33,39 +32,39 @@ def vector_array(rows: int, element: DTypeLike) -> NDArray[Any]:
     return array
 
 
-def row_address(context: Any, builder: Builder, kind: Any, array: Value, row: Value) -> Value:
+def row_address(context: Any, builder: IRBuilder, kind: Any, array: Value, row: Value) -> Value:
     """Emit the address of a vector in an array, counted in vectors."""
     vector = context.get_value_type(VectorType.filled_with(kind.dtype))
     data = context.make_array(kind)(context, builder, array).data
     return builder.gep(builder.bitcast(data, vector.as_pointer()), [row])
 
 
-@intrinsic
+@primitive
 def load(typing: Any, array: Any, row: Any) -> Any:
     """Vector number `row` of a contiguous array. The index is not checked."""
 
-    def emit(context: Any, builder: Builder, signature: Any, args: Any) -> Value:
+    def emit(context: Any, builder: IRBuilder, signature: Any, args: Any) -> Value:
         return builder.load(row_address(context, builder, array, *args), align=1)
 
     return VectorType.filled_with(array.dtype)(array, types.intp), emit
 
 
-@intrinsic
+@primitive
 def store(typing: Any, array: Any, row: Any, vector: Any) -> Any:
     """Overwrite vector number `row` of a contiguous array."""
 
-    def emit(context: Any, builder: Builder, signature: Any, args: Any) -> None:
+    def emit(context: Any, builder: IRBuilder, signature: Any, args: Any) -> None:
         builder.store(args[2], row_address(context, builder, array, *args[:2]), align=1)
 
     return types.void(array, types.intp, VectorType.filled_with(array.dtype)), emit
 
 
-@intrinsic
+@primitive
 def mask_from(typing: Any, bits: Any, like: Any) -> Any:
     """The mask, for vectors such as `like`, that is true in lane i where bit i is set."""
     kind = like.mask
 
-    def emit(context: Any, builder: Builder, signature: Any, args: Any) -> Value:
+    def emit(context: Any, builder: IRBuilder, signature: Any, args: Any) -> Value:
         low_bits = builder.trunc(args[0], ir.IntType(kind.lanes))
         return builder.bitcast(low_bits, context.get_value_type(kind))
 
@@ -73,43 +72,13 @@ def mask_from(typing: Any, bits: Any, like: Any) -> Any:
 
 
 @lanewise(result=lambda kind: types.int64)
-def bits_of(builder: Builder, mask: Value) -> Value:
+def bits_of(builder: IRBuilder, mask: Value) -> Value:
     """The inverse of `mask_from`."""
     return builder.zext(builder.bitcast(mask, ir.IntType(mask.type.count)), ir.IntType(64))
 
 
-@intrinsic
-def lowest_bit(typing: Any, bits: Any) -> Any:
-    """The place of the lowest set bit, or 64."""
-
-    def emit(context: Any, builder: Builder, signature: Any, args: Any) -> Value:
-        return builder.cttz(args[0], ir.IntType(1)(0))
-
-    return types.int64(types.int64), emit
-
-
-@intrinsic
-def without_lowest_bit(typing: Any, bits: Any) -> Any:
-    """`bits & (bits - 1)`, which numba would leave undefined for the sign bit alone."""
-
-    def emit(context: Any, builder: Builder, signature: Any, args: Any) -> Value:
-        return builder.and_(args[0], builder.sub(args[0], args[0].type(1)))
-
-    return types.int64(types.int64), emit
-
-
-@intrinsic
-def count_bits(typing: Any, bits: Any) -> Any:
-    """The number of set bits."""
-
-    def emit(context: Any, builder: Builder, signature: Any, args: Any) -> Value:
-        return builder.ctpop(args[0])
-
-    return types.int64(types.int64), emit
-
-
 @lanewise(result=lambda kind: types.int64)
-def lanes_of(builder: Builder, a: Value) -> Value:
+def lanes_of(builder: IRBuilder, a: Value) -> Value:
     """The number of lanes, as a constant."""
     return ir.IntType(64)(a.type.count)
 
@@ -120,7 +89,7 @@ def _is_float(vector: Value) -> bool:
 
 def _define_operator(python_operator: Any, integer: str | None, floating: str | None) -> None:
     @lanewise(python_operator)
-    def emit(builder: Builder, a: Value, b: Value) -> Value:
+    def emit(builder: IRBuilder, a: Value, b: Value) -> Value:
         return getattr(builder, str(floating if _is_float(a) else integer))(a, b)
 
 
@@ -135,41 +104,41 @@ _define_operator(operator.lshift, "shl", None)
 _define_operator(operator.rshift, "ashr", None)
 
 
-def _compare(builder: Builder, relation: str, a: Value, b: Value) -> Value:
+def _compare(builder: IRBuilder, relation: str, a: Value, b: Value) -> Value:
     return (builder.fcmp_ordered if _is_float(a) else builder.icmp_signed)(relation, a, b)
 
 
 @lanewise(operator.lt, result=lambda kind: kind.mask)
-def _less(builder: Builder, a: Value, b: Value) -> Value:
+def _less(builder: IRBuilder, a: Value, b: Value) -> Value:
     return _compare(builder, "<", a, b)
 
 
 @lanewise(operator.eq, result=lambda kind: kind.mask)
-def _equal(builder: Builder, a: Value, b: Value) -> Value:
+def _equal(builder: IRBuilder, a: Value, b: Value) -> Value:
     return _compare(builder, "==", a, b)
 
 
 @lanewise()
-def filled(builder: Builder, like: Value, value: Value) -> Value:
+def filled(builder: IRBuilder, like: Value, value: Value) -> Value:
     """`value` in every lane of a vector of the type of `like`."""
     return value
 
 
 @lanewise()
-def where(builder: Builder, mask: Value, chosen: Value, other: Value) -> Value:
+def where(builder: IRBuilder, mask: Value, chosen: Value, other: Value) -> Value:
     """`chosen` in the lanes of the mask, `other` in the rest."""
     return builder.select(mask, chosen, other)
 
 
 @lanewise()
-def negate_where(builder: Builder, mask: Value, a: Value) -> Value:
+def negate_where(builder: IRBuilder, mask: Value, a: Value) -> Value:
     """`-a` in the lanes of the mask, `a` in the rest."""
     negative = builder.fneg(a) if _is_float(a) else builder.sub(a.type(None), a)
     return builder.select(mask, negative, a)
 
 
 @lanewise()
-def clip(builder: Builder, a: Value, limit: Value) -> Value:
+def clip(builder: IRBuilder, a: Value, limit: Value) -> Value:
     """`a` kept between `-limit` and `limit`."""
     if _is_float(a):
         return size_max(builder, size_min(builder, a, limit), builder.fneg(limit))
@@ -178,13 +147,13 @@ def clip(builder: Builder, a: Value, limit: Value) -> Value:
 
 
 @lanewise()
-def saturating_add(builder: Builder, a: Value, b: Value) -> Value:
+def saturating_add(builder: IRBuilder, a: Value, b: Value) -> Value:
     """The sum of integers, kept within the range of a lane."""
     return call_llvm(builder, "sadd.sat", a, b)
 
 
 @lanewise()
-def distance(builder: Builder, a: Value, b: Value) -> Value:
+def distance(builder: IRBuilder, a: Value, b: Value) -> Value:
     """The size of `a - b`."""
     if _is_float(a):
         return call_llvm(builder, "fabs", builder.fsub(a, b))
@@ -192,37 +161,37 @@ def distance(builder: Builder, a: Value, b: Value) -> Value:
 
 
 @lanewise()
-def largest_size(builder: Builder, like: Value) -> Value:
+def largest_size(builder: IRBuilder, like: Value) -> Value:
     """A size beyond those of all values of the type of `like`."""
     return like.type([2.0**100 if _is_float(like) else -1] * like.type.count)
 
 
 @lanewise(result=lambda kind: kind.mask)
-def size_less(builder: Builder, a: Value, b: Value) -> Value:
+def size_less(builder: IRBuilder, a: Value, b: Value) -> Value:
     """Where size `a` is below size `b`."""
     return _less(builder, a, b) if _is_float(a) else builder.icmp_unsigned("<", a, b)
 
 
 @lanewise()
-def size_min(builder: Builder, a: Value, b: Value) -> Value:
+def size_min(builder: IRBuilder, a: Value, b: Value) -> Value:
     """The smaller size."""
     return builder.select(size_less(builder, a, b), a, b)
 
 
 @lanewise()
-def size_max(builder: Builder, a: Value, b: Value) -> Value:
+def size_max(builder: IRBuilder, a: Value, b: Value) -> Value:
     """The larger size."""
     return builder.select(size_less(builder, b, a), a, b)
 
 
 @lanewise()
-def size_add(builder: Builder, a: Value, b: Value) -> Value:
+def size_add(builder: IRBuilder, a: Value, b: Value) -> Value:
     """The sum of two integer sizes, or `largest_size` if that is less."""
     return call_llvm(builder, "uadd.sat", a, b)
 
 
 @lanewise()
-def size_sub(builder: Builder, a: Value, b: Value) -> Value:
+def size_sub(builder: IRBuilder, a: Value, b: Value) -> Value:
     """Size `a` less size `b`, or 0 if that is more."""
     if _is_float(a):
         return size_max(builder, builder.fsub(a, b), a.type(None))
@@ -230,7 +199,7 @@ def size_sub(builder: Builder, a: Value, b: Value) -> Value:
 
 
 @lanewise()
-def size_sixteenths(builder: Builder, a: Value, numerator: Value) -> Value:
+def size_sixteenths(builder: IRBuilder, a: Value, numerator: Value) -> Value:
     """An integer size times `numerator / 16`, rounded down."""
     wide = ir.VectorType(ir.IntType(2 * a.type.element.width), a.type.count)
     product = builder.mul(builder.zext(a, wide), builder.zext(numerator, wide))
@@ -238,18 +207,18 @@ def size_sixteenths(builder: Builder, a: Value, numerator: Value) -> Value:
 
 
 @lanewise(result=lambda kind: VectorType(types.int32, kind.lanes))
-def float_bits(builder: Builder, a: Value) -> Value:
+def float_bits(builder: IRBuilder, a: Value) -> Value:
     """The bit patterns of floats, as integers."""
     return builder.bitcast(a, ir.VectorType(ir.IntType(32), a.type.count))
 
 
 @lanewise(result=lambda kind: VectorType(types.float32, kind.lanes))
-def float_from_bits(builder: Builder, a: Value) -> Value:
+def float_from_bits(builder: IRBuilder, a: Value) -> Value:
     """The inverse of `float_bits`."""
     return builder.bitcast(a, ir.VectorType(ir.FloatType(), a.type.count))
 
 
 @lanewise(result=lambda kind: VectorType(types.float32, kind.lanes))
-def to_float(builder: Builder, a: Value) -> Value:
+def to_float(builder: IRBuilder, a: Value) -> Value:
     """The values of 32-bit integers, as floats."""
     return builder.sitofp(a, ir.VectorType(ir.FloatType(), a.type.count))

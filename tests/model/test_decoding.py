@@ -182,8 +182,8 @@ def test_infinity_clips(design, keys, quantized):
 def test_nan_names_the_frame(design, llrs, arithmetic):
     faulty = llrs.copy()
     faulty[480, 17] = np.nan
-    with pytest.raises(InputError, match="frame 1480, bit 17: nan is not a number"):
-        decode(design.changed(arithmetic=arithmetic), faulty, first_frame=1000)
+    with pytest.raises(InputError, match="frame 480, bit 17: nan is not a number"):
+        decode(design.changed(arithmetic=arithmetic), faulty)
 
 
 @pytest.mark.parametrize(
