@@ -1,13 +1,11 @@
 """Choosing the layer order on measured evidence, and not on the estimate alone."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -16,16 +14,18 @@ from lowfloor.model.settings import Order
 from lowfloor.model.workers import LOCAL, Workers
 
 from .floor_sample import FloorSample, Gain
+from .order_limit import CycleLimit
+from .order_search import OrderRanking
 from .sampler import MEASURING_SHARE, Sampler, is_precise
 from .sampling import affordable_frames, check_limits, joint_sample
+from .set_list import SetList
 from .surveying import Survey
-
-if TYPE_CHECKING:
-    from .order_search import OrderRanking
 
 # A choice of effort 1, in units of `sample_floor`'s effort.
 _SAMPLING_EFFORT = 0.5
-_FINALISTS, _FINALISTS_OUTSIDE_MODEL = 4, 16
+_FINALISTS, _MOST_RIVALS = 4, 16
+# Enough for some to remain under a tight limit on the cycles.
+_RANDOM_DRAWS = 200
 # A heat ends early at this precision, beyond which no engineer would tell orders apart.
 _PRECISION = 0.05
 # A paired interval that rests on fewer effective hits shows nothing.
@@ -57,13 +57,18 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Choice:
-    """The order to build, and why. `candidates` has every order sampled, lowest floor first."""
+    """The order to build, and why.
+
+    `candidates` has every order sampled, highest gain first. `challenger` is the best one besides
+    the natural order, whether or not it was chosen.
+    """
 
     chosen: Candidate
     natural: Candidate
     worst: Candidate
     candidates: tuple[Candidate, ...]
     reason: str
+    challenger: Candidate | None = None
 
     @property
     def order(self) -> Order:
@@ -95,83 +100,71 @@ def choose_order(
     its gain. An `effort` of 1 takes up to about 100 core-seconds.
     """
     check_limits(effort=effort)
-    rng = np.random.default_rng(seed)
-    natural = ranking.natural.order
+    limit, rng = CycleLimit(cycles, max_cycles), np.random.default_rng(seed)
+    natural, rivals = ranking.natural.order, _rivals(design, ranking, limit, rng)
+    entrants = dict.fromkeys([natural, *rivals, ranking.worst.order])
+    designs = tuple(design.changed(order=order) for order in entrants)
+    sampler = Sampler(designs, survey.ebn0, rng, workers)
+    winner, results = _tournament(sampler, survey.sets, rivals, effort * _SAMPLING_EFFORT)
+
     rated = {each.order: each.fer for each in (*ranking.finalists, ranking.natural, ranking.worst)}
-
-    def is_allowed(order: Order) -> bool:
-        return cycles is None or max_cycles is None or cycles(order) <= max_cycles
-
-    rivals = _rivals(ranking, is_allowed, rng)
-    results = _tournament(
-        design, survey, [natural, *rivals, ranking.worst.order], rivals, effort, rng, workers
-    )
     candidates = {
-        order: Candidate(order, cycles(order) if cycles else None, rated.get(order), *result)
+        order: Candidate(order, limit.cost(order), rated.get(order), *result)
         for order, result in results.items()
     }
-    winner = candidates[next(reversed(results))]
-    chosen, reason = _verdict(winner, candidates[natural], is_allowed(natural), survey.ebn0)
-    ranked = sorted(candidates.values(), key=lambda each: -each.gain.ratio)
-    return Choice(chosen, candidates[natural], ranked[-1], tuple(ranked), reason)
+    challenger = candidates[winner] if winner else None
+    chosen, reason = _verdict(challenger, candidates[natural], limit.allows(natural))
+    ranked = tuple(sorted(candidates.values(), key=lambda each: -each.gain.ratio))
+    return Choice(chosen, candidates[natural], ranked[-1], ranked, reason, challenger)
 
 
 def _rivals(
-    ranking: OrderRanking, is_allowed: Callable[[Order], bool], rng: np.random.Generator
+    design: Design, ranking: OrderRanking, limit: CycleLimit, rng: np.random.Generator
 ) -> list[Order]:
-    """The orders that may replace the natural one. Outside the model, random ones join them."""
+    """The orders that may replace the natural one. Where the estimate is no guide, random ones
+    join the finalists.
+    """
+    if design.decoder.schedule != "layered":
+        return []
     natural = ranking.natural.order
     orders = [each.order for each in ranking.finalists if each.order != natural][:_FINALISTS]
-    if ranking.estimate.outside_model:
-        draws = 20 * _FINALISTS_OUTSIDE_MODEL
-        orders += [tuple(rng.permutation(natural).tolist()) for _ in range(draws)]
-    allowed = (order for order in dict.fromkeys(orders) if order != natural and is_allowed(order))
-    return list(islice(allowed, _FINALISTS_OUTSIDE_MODEL))
+    if ranking.estimate.outside_model or not orders:
+        orders += [tuple(rng.permutation(natural).tolist()) for _ in range(_RANDOM_DRAWS)]
+    others = (order for order in dict.fromkeys(orders) if order != natural)
+    return list(islice(filter(limit.allows, others), _MOST_RIVALS))
 
 
 def _tournament(
-    design: Design,
-    survey: Survey,
-    entrants: Sequence[Order],
-    rivals: Sequence[Order],
-    effort: float,
-    rng: np.random.Generator,
-    workers: Workers,
-) -> dict[Order, tuple[FloorSample, Gain]]:
-    """Each order's result in its last heat; the winner comes last. The natural order is first
-    among the entrants and runs in every heat.
+    sampler: Sampler, sets: SetList, rivals: Sequence[Order], effort: float
+) -> tuple[Order | None, dict[Order, tuple[FloorSample, Gain]]]:
+    """The last rival left, and each order's result in its last heat.
+
+    All of the sampler's designs run in the first heat, and its first, the natural one, in every heat.
     """
-    natural, orders = entrants[0], list(dict.fromkeys(entrants))
-    designs = tuple(design.changed(order=order) for order in orders)
-    sampler = Sampler(designs, survey.ebn0, rng, workers)
-    effort *= _SAMPLING_EFFORT
-    mixture, _ = sampler.fit(survey.sets.sets, affordable_frames(designs, effort), 2 * _PRECISION)
+    natural, frames = sampler.designs[0], affordable_frames(sampler.designs, effort)
+    mixture, _ = sampler.fit(sets.sets, frames, 2 * _PRECISION)
     heats = 1 + math.ceil(math.log2(max(len(rivals), 1)))
     results: dict[Order, tuple[FloorSample, Gain]] = {}
-    for _ in range(heats):
-        designs = tuple(design.changed(order=order) for order in orders)
-        tally = replace(sampler, designs=designs).run(
-            mixture,
-            affordable_frames(designs, MEASURING_SHARE * effort / heats),
-            f"sampling {len(orders)} orders",
-            partial(is_precise, precision=_PRECISION),
-        )
-        joint = joint_sample(designs, survey.sets, mixture, tally)
-        for index, order in enumerate(orders):
-            results[order] = joint.samples[index], joint.gain(index, over=0)
+    for heat in range(1, heats + 1):
+        frames = affordable_frames(sampler.designs, MEASURING_SHARE * effort / heats)
+        is_enough = partial(is_precise, precision=_PRECISION)
+        tally = sampler.run(mixture, frames, f"sampling orders, heat {heat} of {heats}", is_enough)
+        joint = joint_sample(sampler.designs, sets, mixture, tally)
+        for index, each in enumerate(sampler.designs):
+            results[each.order] = joint.samples[index], joint.gain(index, over=0)
         rivals = sorted(rivals, key=lambda order: results[order][0].fer)[: (len(rivals) + 1) // 2]
-        orders = [natural, *rivals]
-    results[orders[-1]] = results.pop(orders[-1])
-    return results
+        designs = natural, *(natural.changed(order=order) for order in rivals)
+        sampler = replace(sampler, designs=designs)
+    return rivals[0] if rivals else None, results
 
 
 def _verdict(
-    winner: Candidate, natural: Candidate, natural_is_allowed: bool, ebn0: float
+    winner: Candidate | None, natural: Candidate, natural_is_allowed: bool
 ) -> tuple[Candidate, str]:
-    if winner is natural:
-        return natural, "The natural order is kept because the search offered no other."
-    gain = winner.gain
-    finding = f"{gain.ratio:.3g} (95% interval {gain.low:.3g} to {gain.high:.3g}) at {ebn0:g} dB"
+    if winner is None:
+        return natural, "The natural order is kept because there is no other to try."
+    gain, ebn0 = winner.gain, natural.sample.ebn0
+    finding = f"{gain.ratio:.2f} (95% interval {gain.low:.2f} to {gain.high:.2f}) at {ebn0:g} dB"
     if not natural_is_allowed:
         return winner, (
             f"The natural order takes {natural.cycles} cycles, which is over the limit; "

@@ -48,7 +48,7 @@ class SetTable:
         return np.bincount(self.set_of, values, minlength=len(self)).astype(np.float64)
 
     def even_sizes(self, lengths: Floats) -> Floats:
-        """For each entry, its part of a shift of its set's length, spread evenly on the sent bits."""
+        """The sizes, by entry, of shifts of these lengths that are even on the sent bits."""
         return (lengths / np.sqrt(np.maximum(self.sums(self.is_sent), 1)))[
             self.set_of
         ] * self.is_sent

@@ -18,10 +18,10 @@ from .floor_sample import waterfall_warning
 from .sampling import check_limits
 from .set_list import SetList
 from .set_search import find_sets
-from .surveyor import Surveyor
+from .surveyor import SEARCH_SECONDS, Surveyor
 
 # Part of the cache key: raise it when the stored form or the way of surveying changes.
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -91,7 +91,8 @@ def survey(
     has_range = given.max_a is not None and given.max_b is not None
     discover = not has_range if discover is None else discover
     if given.ebn0 is not None and given.max_a and given.max_b is not None and not discover:
-        sets = find_sets(design.code, given.max_a, given.max_b, seconds=seconds, workers=workers)
+        cap = seconds or SEARCH_SECONDS
+        sets = find_sets(design.code, given.max_a, given.max_b, seconds=cap, workers=workers)
         return _survey_of(design, given.ebn0, sets, 0, None)
 
     natural = Design(design.code, design.decoder, given).changed(
@@ -107,7 +108,7 @@ def survey(
     deadline = math.inf if seconds is None else time.monotonic() + seconds
     surveyor = Surveyor(natural, effort, np.random.default_rng(seed), workers, deadline)
     result = _survey_of(design, *surveyor.run(discover))
-    if time.monotonic() < deadline:
+    if result.sets.complete and time.monotonic() < deadline:
         store_fields("surveys", key, result.fields() | {"sets": result.sets.to_fields()})
     return result
 

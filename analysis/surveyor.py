@@ -22,10 +22,11 @@ from .trapping_set import TrappingSet
 _LOOK_EFFORT, _HUNT_EFFORT = 0.008, 0.05
 # Long codes get more, since a fit needs this many frames for each unit whatever they cost.
 _LEAST_FRAMES = 2_000_000
-_SEARCH_STEPS = 6_000_000
+# The search's budget in a range that is chosen here, and its cap in one that was given.
+_SEARCH_STEPS, SEARCH_SECONDS = 6_000_000, 300
 # The range covers this share of the failures' cores, as far as the search can afford.
-_RANGE_SHARE = 0.8
-_SMALLEST_RANGE, _LARGEST_RANGE = (4, 2), (12, 12)
+_RANGE_SHARE = 0.9
+_SMALLEST_RANGE, _LARGEST_RANGE = (4, 1), (20, 12)
 # The estimate and the order search take time in proportion to the list.
 _MOST_EXACT, _MOST_DISCOVERED = 5000, 1000
 _DISCOVERED_SHARE = 0.99
@@ -72,7 +73,7 @@ class Surveyor:
         fitting_a, fitting_b = _fitting_range(failures)
         max_b = fitting_b if given.max_b is None else given.max_b
         left = self.deadline - time.monotonic()
-        seconds = max(left, 0) if math.isfinite(left) else None
+        seconds = max(left, 0) if math.isfinite(left) else SEARCH_SECONDS
         if given.max_a:
             return find_sets(code, given.max_a, max_b, seconds=seconds, workers=self.workers)
         steps = round(self.effort * _SEARCH_STEPS)

@@ -145,8 +145,8 @@ def _print_floor(surveyed: Survey, method: str, fields: dict[str, Any], as_json:
     else:
         lines["estimated FER"] = f"{fields['fer']:.2e}"
     print_fields(lines)
-    if groups := fields["groups"]:
-        click.echo(f"\nThe most harmful of {len(groups)} groups:")
+    if groups := [group for group in fields["groups"] if group["fer"]]:
+        click.echo(f"\nThe most harmful groups, of {len(groups)} that fail:")
         print_table(["a", "b", "count", "eigenvalue", "FER"], map(_row, groups[:_GROUPS_SHOWN]))
 
 

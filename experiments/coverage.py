@@ -1,0 +1,63 @@
+"""How often the 95% interval of importance sampling holds plain Monte Carlo's value.
+
+Every seed runs the whole method afresh: probing, fitting and measuring. Monte Carlo's value has an
+error of its own, so the runs are kept short enough for theirs to be several times larger.
+"""
+
+from pathlib import Path
+from statistics import fmean, median, stdev
+
+import click
+
+from lowfloor.analysis import find_sets, sample_floor
+from lowfloor.model import Workers, load_design, simulate
+
+# A floor of one set, a floor of many, and a point between floor and waterfall.
+CASES = {
+    "irregular-640": {"ebn0": 5.0, "max_a": 5, "max_b": 5},
+    "wigig-672-r1316": {"ebn0": 4.75, "max_a": 5, "max_b": 2},
+    "tanner-155": {"ebn0": 4.5, "max_a": 8, "max_b": 4},
+}
+CHECKPOINTS = Path("build/coverage")
+
+
+def row(name: str, seeds: int, frames: int, errors: int, workers: Workers) -> str:
+    """One code's line of the table."""
+    case = CASES[name]
+    design, ebn0 = load_design(name), case["ebn0"]
+    sets = find_sets(design.code, int(case["max_a"]), int(case["max_b"]), workers=workers)
+    checkpoint = CHECKPOINTS / f"{name}.json"
+    [plain] = simulate(
+        design, ebn0, errors=errors, max_frames=10**10, checkpoint=checkpoint, workers=workers
+    )
+    samples = [
+        sample_floor(design, sets, ebn0, max_frames=frames, seed=seed, workers=workers)
+        for seed in range(seeds)
+    ]
+    ratios = [each.fer / plain.fer for each in samples]
+    cells = [
+        f"`{name}`",
+        f"{ebn0:g}",
+        f"{plain.fer:.3e} ({plain.frame_errors})",
+        f"{fmean(ratios):.3f} ± {stdev(ratios) / seeds**0.5:.3f}",
+        f"{median(each.effective_size for each in samples):.0f}",
+        f"{sum(each.fer_low <= plain.fer <= each.fer_high for each in samples)} of {seeds}",
+    ]
+    return f"| {' | '.join(cells)} |"
+
+
+@click.command(help=__doc__)
+@click.argument("codes", nargs=-1, type=click.Choice(list(CASES)))
+@click.option("--seeds", default=60, help="Sampling runs for each code.")
+@click.option("--frames", default=40_000, help="Frames of each run, fitting included.")
+@click.option("--errors", default=2000, help="Frame errors of the Monte Carlo value.")
+@click.option("--workers", type=int)
+def main(codes: tuple[str, ...], seeds: int, frames: int, errors: int, workers: int | None) -> None:
+    print("| Code | dB | Monte Carlo (errors) | Mean ratio | Median effective size | Covered |")
+    print("|---" * 6 + "|")
+    for name in codes or CASES:
+        print(row(name, seeds, frames, errors, Workers(workers)), flush=True)
+
+
+if __name__ == "__main__":
+    main()
