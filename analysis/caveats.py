@@ -25,7 +25,9 @@ def model_breaches(
     design: Design, ebn0: float, densities: Densities, fer: float
 ) -> tuple[str, ...]:
     """The reasons, if any, to sample this design instead of trusting the estimate `fer`."""
-    return (*_app_clipping(design), *_unconverged(design, ebn0, densities, max(fer, LEAST_RATE)))
+    # Convergence is judged against the estimate, which means nothing once clipping has spoilt it.
+    clipping = tuple(_app_clipping(design))
+    return clipping or tuple(_unconverged(design, ebn0, densities, max(fer, LEAST_RATE)))
 
 
 def model_remarks(design: Design, sets: SetList, fer: float, cycle_free: float) -> Iterator[str]:

@@ -77,9 +77,33 @@ def _apply(lattice: Lattice, heard: Lanes, app: Lanes, stored: Lanes) -> int:
 
 
 @kernel
+def _run_pass(
+    edges: Indices,
+    renewed: Indices,
+    lattice: Lattice,
+    outside: Lanes,
+    heard: Lanes,
+    app: Lanes,
+    stored: Lanes,
+) -> int:
+    """Renew some edges' messages from the values before the pass. Returns how many changed."""
+    for edge in renewed:
+        for line in range(app.shape[1]):
+            heard[edge, line] = outside[edge, line]
+        first = edges[edge, FIRST_EDGE]
+        for other in range(first, first + edges[edge, DEGREE]):
+            if other != edge:
+                _hear(lattice, heard[edge], app[edges[other, MEMBER]], stored[other])
+    changes = 0
+    for edge in renewed:
+        changes += _apply(lattice, heard[edge], app[edges[edge, MEMBER]], stored[edge])
+    return changes
+
+
+@kernel
 def decode_set(edges: Indices, world: Surroundings, app: Lanes, lucks: NDArray[np.uint8]) -> None:
     """Turn a set's channel values `app[member, line]` into its final APP values."""
-    lattice, (ordered, starts) = world.lattice, running_order(edges, world.passes)
+    ordered, starts = running_order(edges, world.passes)
     shape = len(edges), app.shape[1]
     outside, heard, stored = np.empty(shape, F32), np.empty(shape, F32), np.zeros(shape, F32)
     for iteration in range(world.iterations):
@@ -91,16 +115,8 @@ def decode_set(edges: Indices, world: Surroundings, app: Lanes, lucks: NDArray[n
         changes = 0
         for each in range(len(starts) - 1):
             renewed = ordered[starts[each] : starts[each + 1]]
-            for edge in renewed:
-                for line in range(app.shape[1]):
-                    heard[edge, line] = outside[edge, line]
-                first = edges[edge, FIRST_EDGE]
-                for other in range(first, first + edges[edge, DEGREE]):
-                    if other != edge:
-                        _hear(lattice, heard[edge], app[edges[other, MEMBER]], stored[other])
-            for edge in renewed:
-                changes += _apply(lattice, heard[edge], app[edges[edge, MEMBER]], stored[edge])
-        if not changes and iteration >= len(world.quantiles) - 1:
+            changes += _run_pass(edges, renewed, world.lattice, outside, heard, app, stored)
+        if not changes and iteration + 1 >= len(world.quantiles):
             break
 
 

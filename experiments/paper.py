@@ -22,7 +22,7 @@ from lowfloor.model.workers import Workers
 SPA: dict[str, Any] = {"rule": "spa", "arithmetic": "float", "iterations": 30}
 FLOODING = {"schedule": "flooding", "iterations": 60}
 # Plain Monte Carlo runs where the sampled rate promises this many errors within its frames.
-ERRORS, MOST_FRAMES = 30, 600_000
+ERRORS, MOST_FRAMES = 30, 400_000
 
 
 class Case(NamedTuple):
@@ -188,7 +188,7 @@ def draw(curves: dict[str, list[Row]], path: Path) -> None:
 def main() -> None:
     """Print the tables and save the figure."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--effort", type=float, default=0.1, help="of sampling, for each point")
+    parser.add_argument("--effort", type=float, default=0.04, help="of sampling, for each point")
     parser.add_argument("--figure", type=Path, default=Path("out/paper-floors.png"))
     parser.add_argument("--workers", type=int)
     options = parser.parse_args()

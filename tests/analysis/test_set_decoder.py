@@ -20,9 +20,8 @@ def test_a_set_of_all_variables_decodes_as_the_reference(seed):
     packed = pack_sets(design, [TrappingSet.of(code, range(code.n))])
     lattice, limit = decoder_lattice(design.decoder), design.decoder.channel_max
     nothing_outside = np.full((1, len(packed.port_circulants), 1), lattice.certain, dtype=np.int16)
-    world = Surroundings(
-        lattice, design.decoder.iterations, 0.0, 0.0, pass_numbers(design), nothing_outside
-    )
+    iterations, passes = design.decoder.iterations, pass_numbers(design)
+    world = Surroundings(lattice, iterations, 0.0, 0.0, passes, nothing_outside)
 
     channel = rng.integers(-limit, limit + 1, (32, code.n))
     app = np.ascontiguousarray(channel.T, dtype=np.float32)

@@ -1,0 +1,54 @@
+"""The estimate beside plain Monte Carlo, for decoders inside and outside the model."""
+
+import argparse
+from typing import Any
+
+from lowfloor.analysis import estimate_floor, find_sets
+from lowfloor.model import load_design, simulate
+from lowfloor.model.workers import Workers
+
+# The paper's worst order fails often enough for plain Monte Carlo to be quick.
+CODE, ORDER, EBN0, MAX_A, MAX_B = "irregular-640", "3,5,4,6,2,0,1", 6.0, 8, 9
+CHANGES: list[dict[str, Any]] = [
+    {},
+    {"schedule": "flooding"},
+    {"schedule": "column"},
+    {"scale": 0.75, "offset": 0},
+    {"llr_step": 1.0, "channel_bits": 4, "message_bits": 4, "app_bits": 6},
+    {"rule": "spa"},
+    {"arithmetic": "float"},
+    {"iterations": 6},
+    {"iterations": 4},
+    {"iterations": 3},
+    {"iterations": 2},
+    {"app_limit": 63},
+    {"app_limit": 47},
+    {"app_limit": 63, "write_back": "plain"},
+    {"app_limit": 47, "write_back": "plain"},
+]
+
+
+def main() -> None:
+    """Print a row for each change to the default decoder."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--errors", type=int, default=100)
+    parser.add_argument("--workers", type=int)
+    options = parser.parse_args()
+    base, workers = load_design(CODE, order=ORDER), Workers(options.workers)
+    sets = find_sets(base.code, MAX_A, MAX_B, workers=workers)
+    print("| Keys | Estimate | Monte Carlo | Errors | Ratio | `outside_model` |")
+    print("|---|---|---|---|---|---|")
+    for keys in CHANGES:
+        design = base.changed(**keys)
+        estimate = estimate_floor(design, sets, EBN0)
+        [point] = simulate(design, EBN0, errors=options.errors, workers=workers)
+        label = ", ".join(f"`{key} = {value}`" for key, value in keys.items()) or "default"
+        print(
+            f"| {label} | {estimate.fer:.1e} | {point.fer:.1e} | {point.frame_errors} "
+            f"| {estimate.fer / point.fer:.2f} | {'yes' if estimate.outside_model else 'no'} |",
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    main()
