@@ -27,7 +27,7 @@ RUNS: list[tuple[int, dict[str, object]]] = [
     *[(z, {"architecture": "layer"}) for z in (2, 2, 3)],
 ]
 TUNED = {"channel_bits": 5, "message_bits": 5, "app_bits": 5, "scale": 0.875, "offset": 0}
-FULL_SIZE = [("wifi-648-r56", {}), ("wifi-648-r56", TUNED), ("irregular-640", TUNED)]
+FULL_SIZE = [("wifi-648-r56", {}), ("wifi-648-r56", TUNED)]
 
 
 def small_designs() -> Iterator[Design]:

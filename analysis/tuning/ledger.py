@@ -16,12 +16,15 @@ from .trial import LimitingSet, Trial
 
 
 class Ledger:
-    """Has the judge measure settings, through the journal, and ranks them by the goal."""
+    """Has the judge measure settings, through the journal, and ranks them by `aim`.
+
+    The aim starts as the goal, and may be set tighter.
+    """
 
     def __init__(
         self, space: Space, judge: Judge, journal: Journal, workers: Workers, bar: tqdm
     ) -> None:
-        self.space, self.goal, self.given = space, space.goal, space.given
+        self.space, self.aim, self.given = space, space.goal, space.given
         self._judge, self._journal, self._workers, self._bar = judge, journal, workers, bar
         self._trials: dict[Knobs, Trial] = {}
 
@@ -34,9 +37,9 @@ class Ledger:
             (
                 trial
                 for knobs, trial in self._trials.items()
-                if message_bits in (None, knobs.message_bits) and self.goal.affords(trial.cost)
+                if message_bits in (None, knobs.message_bits) and self.aim.affords(trial.cost)
             ),
-            key=self.goal.rank,
+            key=self.aim.rank,
         )
 
     def untried(self, settings: Iterable[Knobs], most: int | None = None) -> list[Knobs]:
@@ -61,7 +64,7 @@ class Ledger:
 
     def reordered(self, knobs: Knobs) -> Knobs:
         """The setting with the best order for it, unless the order is held."""
-        if "order" in self.goal.hold:
+        if "order" in self.aim.hold:
             return knobs
         search = partial(self._judge.best_order, workers=self._workers)
         return knobs._replace(order=tuple(self._journal.answer("order", search, knobs)))

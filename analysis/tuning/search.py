@@ -27,7 +27,7 @@ from .trial import Goal, Trial, pareto_front
 _SCREENS_PER_WIDTH, _LATER_SCREENS, _SAMPLES = 28, 48, 20
 # The settings measured at once. It is fixed, so that the path does not depend on the workers.
 _SCREEN_BATCH, _SAMPLE_BATCH = 4, 2
-_CONFIRMATIONS = 3
+_CONFIRMATIONS, _RETRY_SCREENS, _RETRY_SAMPLES = 3, 16, 6
 
 
 def tune(
@@ -60,6 +60,7 @@ def tune(
         ledger = Ledger(space, judge, journal, workers, bar)
         _explore(ledger, per_width)
         _refine(ledger, screens, samples)
+        _settle_order(ledger)
         winner, given = _confirmed_winner(ledger), ledger.confirm(ledger.given)
     return Tuning(
         design=winner.knobs.applied_to(judge.design),
@@ -112,6 +113,10 @@ def _refine(ledger: Ledger, screens: int, samples: int) -> None:
         if not batch or len(ledger) >= enough:
             break
         ledger.screen(batch)
+
+
+def _settle_order(ledger: Ledger) -> None:
+    """Sample the leader in the order searched for its own arithmetic, and in the given order."""
     leader = _sampled_leader(ledger).knobs
     ledger.sample(
         ledger.untried([ledger.reordered(leader), leader._replace(order=ledger.given.order)])
@@ -119,13 +124,18 @@ def _refine(ledger: Ledger, screens: int, samples: int) -> None:
 
 
 def _confirmed_winner(ledger: Ledger) -> Trial:
-    """The leader on fresh frames. If those show a miss that its sample hid, the next leader."""
-    confirmed: list[Trial] = []
-    while len(confirmed) < _CONFIRMATIONS and (leader := _sampled_leader(ledger)) not in confirmed:
+    """The leader on fresh frames. If those show a miss that its sample hid, aim tighter."""
+    goal, confirmed = ledger.space.goal, list[Trial]()
+    while (leader := _sampled_leader(ledger)) not in confirmed:
         confirmed.append(ledger.confirm(leader.knobs))
-        if ledger.goal.misses(confirmed[-1]) <= ledger.goal.misses(leader):
+        if goal.misses(confirmed[-1]) <= goal.misses(leader):
             return confirmed[-1]
-    return min(confirmed, key=ledger.goal.rank)
+        if len(confirmed) == _CONFIRMATIONS:
+            break
+        # The leader's neighbours owe their rank to the same lucky frames, and would miss as well.
+        ledger.aim = ledger.aim.tightened(leader, confirmed[-1])
+        _refine(ledger, _RETRY_SCREENS, _RETRY_SAMPLES)
+    return min(confirmed, key=goal.rank)
 
 
 def _sampled_leader(ledger: Ledger) -> Trial:

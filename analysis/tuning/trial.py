@@ -1,8 +1,10 @@
 """A setting that has been judged, the goal that ranks such trials, and their front."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from lowfloor.model.cost import Cost
@@ -99,6 +101,12 @@ class Goal:
     def misses(self, trial: Trial) -> tuple[bool, bool]:
         """Whether a trial loses too much in the waterfall, and whether its floor is too high."""
         return trial.loss_db > self.max_loss, _upper_rate(trial) > self.fer
+
+    def tightened(self, hoped: Trial, found: Trial) -> Goal:
+        """The goal to aim at when samples like `hoped` turn out like `found`."""
+        optimism = max(_upper_rate(found) / _upper_rate(hoped), 1)
+        hidden_loss = max(found.loss_db - hoped.loss_db, 0)
+        return replace(self, fer=self.fer / optimism, max_loss=max(self.max_loss - hidden_loss, 0))
 
     def rank(self, trial: Trial) -> tuple[float, ...]:
         """Lower is better: within the allowed loss, then nearest the target, then cheapest."""

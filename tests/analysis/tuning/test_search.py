@@ -97,10 +97,24 @@ def test_samples_overrule_a_hopeful_estimate(landscape):
 
 
 def test_failures_that_only_the_confirmation_finds_are_reported(landscape):
-    landscape.hidden_factor = dict.fromkeys(range(9), 1e4)
-    tuning = tune(DESIGN, Goal(2e-8), cost)
+    landscape.hidden_factor = dict.fromkeys(range(8), 1e4)
+    tuning = tune(DESIGN, Goal(2e-8, limits={"memory_bits": 28}), cost)
     assert not tuning.met
-    assert tuning.winner.fer > 1e-6
+    assert tuning.winner.fer > 1e-7
+
+
+def test_a_loss_that_only_the_confirmation_finds_tightens_the_aim(landscape):
+    landscape.loss = lambda knobs: 0.5 / knobs.iterations + 0.1 * (knobs.channel_bits < 4) - 0.025
+    confirm = landscape.confirm
+
+    def confirm_with_more_loss(knobs):
+        evidence = confirm(knobs)
+        return evidence | {"crossing": evidence["crossing"] + 0.03 * (knobs.message_bits == 5)}
+
+    landscape.confirm = confirm_with_more_loss
+    tuning = tune(DESIGN, Goal(2e-8), cost)
+    assert (tuning.met, tuning.design.decoder.iterations) == (True, 12)
+    assert sum(question == "confirm" for question, _ in landscape.asked) == 3
 
 
 def test_unreachable_target_names_the_codewords(landscape):
