@@ -12,6 +12,7 @@ import numpy as np
 
 from lowfloor.model.code import Code
 from lowfloor.model.design import Design
+from lowfloor.model.errors import InputError
 from lowfloor.model.passes import Pass, iteration_passes
 
 from .density_kernels import Indices, Reals, clipped, error_rates, run_iteration
@@ -21,6 +22,8 @@ from .lattice import Lattice, channel_densities, decoder_lattice
 SETTLED = 1e-6
 # Below the threshold nothing settles soon, and there is no floor to estimate either.
 MOST_ITERATIONS = 60
+# The probabilities that may be kept, which take 2 GB.
+MOST_VALUES = 2**28
 
 
 @dataclass(frozen=True)
@@ -64,12 +67,15 @@ class _Plan(NamedTuple):
 
 def evolve(design: Design, ebn0: float) -> Densities:
     """Follow the densities of the design's messages at `ebn0` dB."""
-    code, lattice, plan = design.code, decoder_lattice(design.decoder), _plan(design)
+    code, lattice = design.code, decoder_lattice(design.decoder)
+    limit = min(design.decoder.iterations, MOST_ITERATIONS)
+    _check_size(code, lattice, limit)
+    plan = _plan(design)
     channels = channel_densities(code, lattice, ebn0)
     by_column = np.argsort(code.circulants[:, 1], kind="stable")
     column_starts = np.searchsorted(code.circulants[by_column, 1], np.arange(code.columns + 1))
 
-    limit, made = min(design.decoder.iterations, MOST_ITERATIONS), len(plan.sources)
+    made = len(plan.sources)
     messages = np.zeros((limit + 1, len(code.circulants), 2 * lattice.message_max + 1))
     messages[0, :, lattice.message_max] = 1
     inputs = np.zeros(((limit + 1) * made, 2 * lattice.certain + 1))
@@ -105,6 +111,16 @@ def pass_numbers(design: Design) -> Indices:
     for number, circulants in enumerate(iteration_passes(design)):
         numbers[list(circulants)] = number
     return numbers
+
+
+def _check_size(code: Code, lattice: Lattice, iterations: int) -> None:
+    width = 2 * (lattice.certain + lattice.message_max) + int(np.diff(code.layer_starts).max())
+    most = MOST_VALUES // (width * iterations)
+    if len(code.circulants) > most:
+        raise InputError(
+            f"the estimate follows each circulant and can hold {most:,} for this decoder, but "
+            f"{code.name} has {len(code.circulants):,} with Z = {code.z}"
+        )
 
 
 def _plan(design: Design) -> _Plan:

@@ -6,7 +6,7 @@ from scipy.special import ndtr
 
 from lowfloor.analysis.cycle_free import cycle_free_rate
 from lowfloor.analysis.density_evolution import evolve
-from lowfloor.model import Code, Design, load_design
+from lowfloor.model import Code, Design, InputError, load_design
 from lowfloor.model.channel import noise_deviation, quantize, transmit
 from lowfloor.model.reference import reference_decode
 
@@ -93,3 +93,9 @@ def test_counts_a_wrong_chain_as_one_failure():
     assert cycle_free_rate(design.code, densities) == pytest.approx(
         densities.wrong_bits[-1] / 2, rel=0.01
     )
+
+
+def test_refuses_a_long_code_without_structure():
+    blocks = [(column // 10, column) for column in range(200_000)]
+    with pytest.raises(InputError, match="has 200,000 with Z = 1"):
+        evolve(Design(long_code(blocks, z=1)), 6.0)

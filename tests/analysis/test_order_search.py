@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 from itertools import combinations
 from types import SimpleNamespace
 
@@ -9,6 +10,7 @@ from lowfloor.analysis import estimate_floor, find_sets, order_steps, search_ord
 from lowfloor.analysis.order_moves import Climb, climb
 from lowfloor.model import Code, Design, InputError, load_design, simulate
 from lowfloor.model.workers import Workers
+from support import random_code, random_design
 
 PAPER_BEST, PAPER_WORST = (1, 2, 0, 6, 3, 4, 5), (3, 5, 4, 6, 2, 0, 1)
 
@@ -88,6 +90,17 @@ def test_finalists_keep_a_limit_that_the_natural_order_breaks(search):
     assert ranking.natural.cycles > 104
     assert len(ranking.finalists) > 1
     assert all(each.cycles == cycles(each.order) <= 104 for each in ranking.finalists)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_serves_small_odd_codes(seed):
+    rng = np.random.default_rng(seed)
+    code = random_code(rng, z=int(rng.integers(1, 6)), layers=3, columns=7, sums=seed % 2 == 1)
+    unsent = [{}, {"punctured": [0]}, {"shortened": [0]}][seed % 3]
+    design = random_design(rng, replace(code, **unsent), rule=["min-sum", "spa"][seed // 5])
+    ranking = search_orders(design, find_sets(design.code, 3, 4, leaves=True), 9.0, seconds=0.1)
+    assert 0 <= ranking.best.fer <= ranking.natural.fer <= ranking.worst.fer <= 1
+    assert np.isfinite(ranking.scores).all()
 
 
 def test_the_clock_cuts_a_search_short(stopped_clock, monkeypatch):
