@@ -28,7 +28,7 @@ _SEARCH_STEPS, SEARCH_SECONDS = 6_000_000, 300
 _RANGE_SHARE = 0.9
 _SMALLEST_RANGE, _LARGEST_RANGE = (4, 1), (20, 12)
 # The estimate and the order search take time in proportion to the list.
-_MOST_EXACT, _MOST_DISCOVERED = 5000, 1000
+_MOST_EXACT, _MOST_DISCOVERED, _LEAST_ROOM = 3000, 1000, 250
 _DISCOVERED_SHARE = 0.99
 
 
@@ -79,7 +79,8 @@ class Surveyor:
         steps = round(self.effort * _SEARCH_STEPS)
         sets = find_sets(code, fitting_a, max_b, steps=steps, seconds=seconds, workers=self.workers)
         self.suspects += sets.sets
-        too_many_at = sets.sets[_MOST_EXACT].a if len(sets) > _MOST_EXACT else fitting_a + 1
+        room = self._room(_MOST_EXACT)
+        too_many_at = sets.sets[room].a if len(sets) > room else fitting_a + 1
         return sets.within(max(min(sets.exact_to_a, too_many_at - 1), 2), max_b)
 
     def _hunt(self, ebn0: float, exact: SetList) -> tuple[SetList, FailureShares]:
@@ -92,14 +93,15 @@ class Surveyor:
         mixture, _ = sampler.fit([*exact.sets, *self.suspects], frames, None)
         tally = sampler.run(mixture, MEASURING_SHARE * frames / 2, "finding sets", witnesses=1500)
         samples = joint_sample(designs, exact, mixture, tally).samples
-        found = [each for sample in samples for each in sample.set_fer]
+        parts = [(fer / s.fer, each) for s in samples for each, fer in s.set_fer.items()]
+        found = [each for _, each in sorted(parts, key=lambda part: -part[0])]
         # A few failures cannot name every orbit, so others of their classes come from the mixture.
         classes = {(each.a, each.b) for each in found}
         leading = mixture.leading_sets(_DISCOVERED_SHARE)
         found += [each for each in leading if (each.a, each.b) in classes]
         known = set(exact.sets)
         new = [each for each in dict.fromkeys(found) if each not in known]
-        sets = exact.with_sets(new[:_MOST_DISCOVERED])
+        sets = exact.with_sets(new[: self._room(_MOST_DISCOVERED)])
 
         checker = self._sampler((self.design,), ebn0, time_share=1)
         tally = checker.run(mixture, frames / 2, "classifying failures", witnesses=500)
@@ -109,6 +111,9 @@ class Surveyor:
         now = time.monotonic()
         deadline = now + time_share * (self.deadline - now)
         return Sampler(designs, ebn0, self.rng, self.workers, deadline)
+
+    def _room(self, orbits: int) -> int:
+        return max(round(self.effort * orbits), _LEAST_ROOM)
 
     def _frames(self, sampler: Sampler, effort: float) -> int:
         effort *= self.effort
