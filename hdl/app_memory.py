@@ -46,11 +46,9 @@ class AppMemory(Block):
             self.channel.context.eq(read.context),
             self.channel.word.eq(read.word),
         ]
-        channel = delayed(m, "channel", self.channel.data)
-        m.d.comb += self.app.eq(
-            Mux(
-                delayed(m, "fresh", read.fresh_word, SHIFT),
-                sign_extended(channel, decoder.channel_bits, decoder.app_bits),
-                delayed(m, "stored", load.data),
-            )
-        )
+        # Clearing a register costs no logic, and an OR then fits into the shifter's first LUT.
+        fresh = delayed(m, "fresh", read.fresh_word, SHIFT - 1)
+        channel = delayed(m, "channel", Mux(fresh, self.channel.data, 0))
+        stored = delayed(m, "stored", Mux(fresh, 0, load.data))
+        widened = sign_extended(channel, decoder.channel_bits, decoder.app_bits)
+        m.d.comb += self.app.eq(stored | widened)

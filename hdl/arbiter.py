@@ -7,7 +7,7 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from .block import Block
-from .circuits import named
+from .circuits import copied, named
 from .dimensions import Dimensions
 from .interfaces import jobs, verdicts
 from .schedule_rom import rom_member
@@ -44,13 +44,9 @@ class Arbiter(Block):
         slots = self._add_slots(m)
         turn = Signal(name="last_slot")
         bank = Signal()
-        m.d.comb += [
-            self.ticket.eq(
-                Mux(turn, slots[1].ticket, slots[0].ticket) if slots[1:] else slots[0].ticket
-            ),
-            self.ticket.slot.eq(turn),
-            self.ticket.bank.eq(bank),
-        ]
+        first, *second = (slot.ticket for slot in slots)
+        m.d.comb += self.ticket.eq(Mux(turn, second[0], first) if second else first)
+        m.d.comb += [self.ticket.slot.eq(turn), self.ticket.bank.eq(bank)]
         m.d.sync += [bank.eq(bank ^ self.start), self.start.eq(0)]
 
         reading, writing = self._busy_timers(m)
@@ -64,18 +60,15 @@ class Arbiter(Block):
                 m.d.sync += [self.start.eq(1), slot.start.eq(1), turn.eq(number)]
 
     def _add_slots(self, m: Module) -> list[Slot]:
+        """The slots, of which the first that is free takes a job."""
         slots = [Slot(self._size) for _ in self.passes]
         taken = 0
         for number, slot in enumerate(slots):
             m.submodules[f"slot_{number}"] = slot
             wiring.connect(m, wiring.flipped(self.verdict), slot.verdict)
             wiring.connect(m, slot.passes, wiring.flipped(self.passes[number]))
-            m.d.comb += [
-                slot.job.valid.eq(self.job.valid & (taken == 0)),
-                slot.job.context.eq(self.job.context),
-                slot.job.code.eq(self.job.code),
-                slot.job.limit.eq(self.job.limit),
-            ]
+            m.d.comb += slot.job.valid.eq(self.job.valid & (taken == 0))
+            m.d.comb += copied(slot.job, self.job, "context", "code", "limit")
             taken = slot.job.ready | taken
         m.d.comb += self.job.ready.eq(taken)
         return slots

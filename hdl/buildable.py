@@ -13,7 +13,9 @@ from .ports import LLR_BITS
 from .tidy import keywords
 
 LONGEST_TOP = 100
-MOST_LANES = 2048
+LARGEST_Z = 2048
+# Amaranth and Verilator take no wider wire.
+WIDEST_WORD = 2**16
 MOST_ROM_WORDS = 2**17
 MOST_WIRED_EDGES = 2**17
 MOST_WIRED_PASSES = 256
@@ -66,11 +68,17 @@ def _check_arithmetic(design: Design) -> None:
 
 def _check_lanes(size: Dimensions) -> None:
     lanes, z = size.design.hardware.lanes, size.ports.largest_z
-    if z > MOST_LANES:
-        raise InputError(f"the core moves whole block columns of up to {MOST_LANES}, and Z = {z}")
+    if z > LARGEST_Z:
+        raise InputError(f"the core moves whole block columns of up to {LARGEST_Z}, and Z = {z}")
     if lanes and z % lanes:
         divisors = ", ".join(str(each) for each in range(1, z + 1) if z % each == 0)
         raise InputError(f"lanes = {lanes} does not divide Z = {z}; choose from {divisors}")
+    # A lane's widest values are its two minima, or a Q value with a partial box-plus.
+    if size.lanes * max(size.record_bits, 2 * size.decoder.app_bits + 8) > WIDEST_WORD:
+        raise InputError(
+            f"{size.lanes} lanes at these widths need a wire of over {WIDEST_WORD} bits; "
+            "use fewer lanes"
+        )
 
 
 def _check_code(folded: FoldedCode) -> None:

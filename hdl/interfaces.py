@@ -101,15 +101,8 @@ def read_steps(size: Dimensions) -> wiring.Signature:
     """The read of this cycle, in stage 0. `bank` alternates from pass to pass."""
     bits = field_bits(size)
     shared = ("code", "context", "slot", "word", "shift", "message", "record", "place")
-    return _outputs(
-        valid=1,
-        last=1,
-        bank=1,
-        fresh_word=1,
-        fresh_message=1,
-        record_place=bits["place"],
-        **{name: bits[name] for name in shared},
-    )
+    flags = dict.fromkeys(("valid", "last", "bank", "fresh_word", "fresh_message"), 1)
+    return _outputs(**flags, record_place=bits["place"], **{name: bits[name] for name in shared})
 
 
 def write_steps(size: Dimensions) -> wiring.Signature:
@@ -120,15 +113,8 @@ def write_steps(size: Dimensions) -> wiring.Signature:
     """
     bits = field_bits(size)
     shared = ("code", "context", "slot", "word", "message", "record", "place", "iteration")
-    return _outputs(
-        valid=1,
-        first=1,
-        bank=1,
-        reports=1,
-        final=1,
-        unshift=bits["shift"],
-        **{name: bits[name] for name in shared},
-    )
+    flags = dict.fromkeys(("valid", "first", "bank", "reports", "final"), 1)
+    return _outputs(**flags, unshift=bits["shift"], **{name: bits[name] for name in shared})
 
 
 def engine_members(size: Dimensions) -> dict[str, wiring.Member]:

@@ -14,7 +14,7 @@ from .interfaces import field_bits, result_address, result_writes, verdicts
 from .schedule import first_checks
 from .schedule_rom import rom_member
 from .shifter import Shifter
-from .stages import SHIFTER_DELAY, SNAPSHOTS
+from .stages import FETCH, SHIFT, SHIFTER_DELAY, SNAPSHOTS
 
 
 def report_layout(size: Dimensions) -> data.StructLayout:
@@ -101,18 +101,19 @@ class ParityCheck(Block):
             store.data.eq(top_bits(result.data, size.result_bits, 1)),
             load.addr.eq(result_address(size, current.context, current.iteration, word.word)),
             shifter.i.eq(delayed(m, "signs", load.data)),
-            shifter.shift.eq(delayed(m, "shift", word.shift, 2)),
+            shifter.shift.eq(delayed(m, "shift", word.shift, SHIFT)),
             shifter.code.eq(current.code),
         ]
 
-        # Bit i is high once the first word of this check is i + 1 stages on.
-        wait = 2 + SHIFTER_DELAY
-        filled = Signal(wait + 3)
+        # The stages are those of the datapath, and `syndrome` follows the shifter. A bit of
+        # `filled` rises for each stage that this check's first word has passed.
+        summed = SHIFT + SHIFTER_DELAY + 1
+        filled = Signal(summed - FETCH)
         m.d.sync += filled.eq(Mux(busy, Cat(1, filled), 0))
         syndrome = Signal(size.lanes, reset_less=True)
         # Rows that hold leave 0, so the sum can run on from row to row.
         m.d.sync += syndrome.eq(Mux(filled[-2], syndrome ^ shifter.o, 0))
-        ends_row = delayed(m, "ends_row", word.ends_row, wait + 1) & filled[-1]
-        ends_code = delayed(m, "ends_code", word.ends_code, wait + 1) & filled[-1]
+        ends_row = delayed(m, "ends_row", word.ends_row, summed) & filled[-1]
+        ends_code = delayed(m, "ends_code", word.ends_code, summed) & filled[-1]
         violated = delayed(m, "violated", busy & ends_row & syndrome.any())
         return violated, delayed(m, "complete", busy & ends_code)

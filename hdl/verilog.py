@@ -4,6 +4,7 @@ import re
 import subprocess
 import sys
 from dataclasses import fields
+from typing import Any
 
 from lowfloor.model.design import Design
 from lowfloor.model.errors import ToolError
@@ -68,7 +69,8 @@ def _header(design: Design) -> str:
             f"  cycles per iteration: {cycles_per_iteration(mode)}",
         ]
     resolved = {"offset": design.decoder.offset_units, "app_limit": design.decoder.app_max}
-    for title, settings in [("Decoder", design.decoder), ("Hardware", design.hardware)]:
+    sections: dict[str, Any] = {"Decoder": design.decoder, "Hardware": design.hardware}
+    for title, settings in sections.items():
         lines += ["", f"{title}:"]
         for key in fields(settings):
             value = resolved.get(key.name, getattr(settings, key.name))

@@ -52,7 +52,7 @@ def decoded(design, channel):
 SHAPES = [{}, {"frames_in_flight": 2}, {"architecture": "layer"}, {"lanes": 2}]
 
 
-@pytest.mark.parametrize("keys", [*SHAPES, {"rule": "spa", "llrs_per_beat": 5}])
+@pytest.mark.parametrize("keys", [*SHAPES, {"rule": "spa", "llrs_per_beat": 5}, {"app_bits": 12}])
 def test_the_component_equals_the_model(keys):
     rng = np.random.default_rng(3)
     design = Design(random_code(rng, z=4, layers=3, columns=6))

@@ -101,3 +101,15 @@ def test_memory_bits_count_app_values_and_messages():
     assert memory_bits(design.changed(lanes=9, frames_in_flight=2)) == 2 * memory_bits(design)
     compressed = design.changed(compress_messages=True)
     assert memory_bits(compressed) == 648 * 8 + 88 * 27 + 108 * (5 + 5 + 5)
+
+
+def test_an_app_that_cannot_clip_is_only_as_wide_as_it_can_grow():
+    # Four checks of 7 and a channel value of 7 reach 35, which takes 7 bits.
+    design = load_design("wifi-648-r56", channel_bits=4, message_bits=4, app_bits=12)
+    assert memory_bits(design) == 648 * 7 + 88 * 27 * 4
+    assert memory_bits(design.changed(app_limit=34)) == 648 * 12 + 88 * 27 * 4
+
+
+def test_a_narrow_port_sets_the_frame_period():
+    design = load_design("wifi-648-r56", iterations=2, llrs_per_beat=1)
+    assert frame_timing(design).frame_period(2) == 648
