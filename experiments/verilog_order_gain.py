@@ -31,7 +31,7 @@ def run_batch(design: Design, harness: Harness, patience: int, index: int) -> Co
     code, layout, rng = design.code, PortLayout(design), np.random.default_rng(index)
     codewords = code.encoder.encode(rng.integers(0, 2, (BATCH, code.k)))
     packets = input_packets(layout, quantize(design.decoder, transmit(code, codewords, EBN0, rng)))
-    answers, cycles = harness.stream(packets, patience)
+    answers, _ = harness.stream(packets, patience)
     beats = np.frombuffer(b"".join(answer.data for answer in answers), np.uint8)
     bits = layout.unpack_output(beats.reshape(BATCH, -1, layout.output_bytes))
     expected = model_answers(layout, packets)
@@ -39,7 +39,6 @@ def run_batch(design: Design, harness: Harness, patience: int, index: int) -> Co
         frames=BATCH,
         errors=int((bits != codewords).any(axis=1).sum()),
         mismatches=sum(got != right for got, right in zip(answers, expected, strict=True)),
-        cycles=cycles,
     )
 
 
@@ -60,11 +59,11 @@ def main() -> None:
     """Print a row for each order."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("orders", nargs="*", default=PAPER_ORDERS)
-    parser.add_argument("--frames", type=int, default=500_000)
+    parser.add_argument("--frames", type=int, default=200_000)
     parser.add_argument("--workers", type=int)
     options = parser.parse_args()
-    print("| Order | Frames | Frame errors | Rate (95% interval) | Mismatches | Cycles |")
-    print("|---|---|---|---|---|---|")
+    print("| Order | Frames | Frame errors | Rate (95% interval) | Mismatches |")
+    print("|---|---|---|---|---|")
     for order in options.orders:
         design = load_design("irregular-640", order=order)
         counts = measure(design, options.frames, Workers(options.workers))
@@ -72,7 +71,7 @@ def main() -> None:
         low, high = rate_interval(errors, frames)
         print(
             f"| {order} | {frames:,} | {errors} | {errors / frames:.1e} ({low:.1e} to {high:.1e}) "
-            f"| {counts['mismatches']} | {counts['cycles']:,} |",
+            f"| {counts['mismatches']} |",
             flush=True,
         )
 

@@ -102,7 +102,11 @@ def _map(top: str, family: Family, scratch: Path) -> dict[str, int]:
     ]
     run_yosys(script, scratch)
     statistics = json.loads((scratch / "cells.json").read_text())
-    return statistics["design"]["num_cells_by_type"]
+    # The totals list the core's own submodules beside the cells within them.
+    totals = statistics["design"]["num_cells_by_type"]
+    return {
+        cell: count for cell, count in totals.items() if f"\\{cell}" not in statistics["modules"]
+    }
 
 
 def _place_and_route(top: str, family: Family, seed: int, clock_mhz: float, scratch: Path) -> float:

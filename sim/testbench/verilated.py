@@ -46,8 +46,8 @@ def build_program(
     _verilate(sources, top, recipe, generated)
 
     flags = [
-        # -O2 takes three times as long to compile, for a sixth more speed. Traced runs are short.
-        "-O0" if recipe.trace else "-O1",
+        # On generated code this compiles about as quickly as -O0 and runs about as fast as -O1.
+        "-Og",
         f"-DVM_TRACE={recipe.trace:d}",
         f"-DVM_COVERAGE={recipe.coverage:d}",
         f"-I{generated}",

@@ -28,6 +28,7 @@ def test_the_command_maps_to_xc7_without_a_clock_rate(lowfloor, tmp_path):
     (tmp_path / "h.qc").write_text("2 1 2\n\n0 1\n")
     fields = lowfloor("synth", tmp_path / "h.qc", "--target", "xc7", "--json").json
     assert (fields["fmax_mhz"], fields["block_rams"]) == (None, 0)
+    assert not [cell for cell in fields["cells"] if "ldpc_decoder" in cell]
     assert min(fields["luts"], fields["flip_flops"]) > 50
 
 
