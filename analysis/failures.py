@@ -77,9 +77,9 @@ class Failure:
 class FailureShares:
     """How an error rate divides, as shares of 1, judged on `classified` failures.
 
-    `classes` goes by the (a, b) of a failure's core, where it has one. `explained` is the share
-    that a set of the list accounts for. `waterfall` is the share that never settled and whose
-    noise is spread over the frame, not gathered on any set that the sampling knew.
+    `classes` goes by the (a, b) of a failure's core, if the decoder was trapped on a set with one.
+    `explained` is the share that a set of the list accounts for. `waterfall` is the share that
+    never settled and whose noise is spread over the frame, not gathered on any known set.
     """
 
     kinds: dict[FailureKind, float]
@@ -100,7 +100,7 @@ class FailureShares:
         classes: defaultdict[tuple[int, int], float] = defaultdict(float)
         for failure, share in failures:
             kinds[failure.kind] += share
-            if core := failure.core:
+            if failure.kind != FailureKind.NOT_CONVERGED and (core := failure.core):
                 classes[core.a, core.b] += share
         explained = sum((share for each, share in failures if each.is_explained_by(sets)), 0.0)
         ranked = dict(sorted(classes.items(), key=lambda item: -item[1]))

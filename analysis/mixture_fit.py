@@ -15,19 +15,21 @@ from .set_table import SetTable
 from .tally import Tally, highest
 from .trapping_set import TrappingSet
 
-# Weighing a hit takes time in proportion to the sets.
-MOST_SETS = 4000
+# Weighing a hit takes time in proportion to the orbits times Z, so a small Z allows more of them.
+_MOST_ORBITS, _MOST_SETS = 4000, 64_000
 # Neither kind of component is ever starved, whatever the pilot has seen.
 _LEAST_SHARE = 0.1
 # The likeliest failure has some bad luck outside its set, and so less noise on it than a probe.
 _PROBE_DISCOUNT = 0.85
 # What the former shift counts for against new hits: in its length, and in its direction.
 _LENGTH_MEMORY, _DIRECTION_MEMORY = 1, 8
+# A bound on the light weight, so that one freak weight cannot switch the weighing off.
+_LIGHT_OVER_MEAN = 30
 
 
 def first_mixture(code: Code, ebn0: float, probes: dict[TrappingSet, float]) -> Mixture:
     """Even shifts on the sets that failed at the shortest distances when they were probed."""
-    table = SetTable(code, tuple(sorted(probes, key=probes.__getitem__)[:MOST_SETS]))
+    table = SetTable(code, tuple(sorted(probes, key=probes.__getitem__)[: _room(code)]))
     distances = np.array([probes[each] for each in table.sets])
     # The fourth root of the Gaussian tail, since a probe is rough.
     needs = np.exp((distances.min(initial=np.inf) ** 2 - distances**2) / 8)
@@ -59,8 +61,9 @@ def _light_weight(tally: Tally) -> float:
     """The weight of a hit that carries the rate, for the design where that is least."""
     seen = tally.totals > 0
     typical = tally.owned_squares[seen].sum(axis=1) / tally.totals[seen]
-    # One freak weight must not switch the weighing off.
-    return float(np.minimum(typical, 30 * tally.totals[seen] / tally.hits[seen]).min())
+    return float(
+        np.minimum(typical, _LIGHT_OVER_MEAN * tally.totals[seen] / tally.hits[seen]).min()
+    )
 
 
 def _moved_sizes(mixture: Mixture, owned: Floats, spread: Floats, pull: Floats) -> Floats:
@@ -85,10 +88,14 @@ def _with_sets(mixture: Mixture, found: dict[TrappingSet, Aim]) -> Mixture:
     sizes = np.concatenate([mixture.sizes, *(aim.sizes for aim in found.values())]) * every.is_sent
     needs = np.r_[mixture.shares[:count], [aim.share for aim in found.values()]]
 
-    kept = highest(needs, MOST_SETS)
+    kept = highest(needs, _room(code))
     table = SetTable(code, tuple(every.sets[index] for index in kept))
     shares = _guarded(np.r_[needs[kept], mixture.shares[count:]], len(kept))
     return replace(mixture, table=table, sizes=sizes[every.entries(kept)[0]], shares=shares)
+
+
+def _room(code: Code) -> int:
+    return max(_MOST_ORBITS, _MOST_SETS // code.z)
 
 
 def _guarded(needs: Floats, sets: int) -> Floats:

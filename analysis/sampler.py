@@ -24,7 +24,8 @@ from .trapping_set import TrappingSet
 # The parts of the frames that probing and the pilot rounds may take.
 _PROBE_SHARE, _PILOT_SHARE = 0.15, 0.25
 MEASURING_SHARE = 1 - _PROBE_SHARE - _PILOT_SHARE
-_WITNESS_VALUES = 2**22
+# The noise values that all witnesses may hold, and the fewest witnesses of a design.
+_WITNESS_VALUES, _LEAST_WITNESSES = 2**22, 20
 # A task is this share of the frames before it, between one batch and a few.
 _TASK_GROWTH, _MOST_BATCHES = 1 / 32, 16
 _LEAST_ROUNDS = 4
@@ -46,13 +47,12 @@ class Sampler:
     ) -> tuple[Mixture, int]:
         """The mixture for a budget of frames, and the frames that fitting it took.
 
-        Rounds double in size. They end early once one more would give the `precision`.
+        Rounds double in size. They end early once one of them reaches the `precision` by itself.
         """
         # A probe is decoded by one design only.
         probing = int(_PROBE_SHARE * frames * len(self.designs))
-        probes, probed = Prober(self.designs, self.ebn0).candidates(
-            sets, probing, self.rng, self.workers
-        )
+        prober = Prober(self.designs, self.ebn0)
+        probes, probed = prober.candidates(sets, probing, self.rng, self.workers)
         mixture = first_mixture(self.designs[0].code, self.ebn0, probes)
         spent = probed // len(self.designs)
         allowed = spent + _PILOT_SHARE * frames
@@ -77,7 +77,8 @@ class Sampler:
     ) -> Tally:
         """Tally that many fresh frames, or fewer if they are enough or the time is up."""
         tasks = self._tasks(frames, self.rng.spawn(1)[0])
-        room = max(min(witnesses, _WITNESS_VALUES // mixture.table.code.n) // len(self.designs), 20)
+        witnesses = min(witnesses, _WITNESS_VALUES // mixture.table.code.n)
+        room = max(witnesses // len(self.designs), _LEAST_WITNESSES)
         batches = self.workers.map(partial(tally_frames, self.designs, mixture, room), tasks)
         with closing(batches), progress_bar(label, round(frames), "frames") as bar:
             tally = next(batches)

@@ -6,12 +6,14 @@ the other bits. It needs no model, so it serves every arithmetic and every shape
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lowfloor.model.channel import noise_deviation
+from lowfloor.model.code import Code
 from lowfloor.model.design import Design
 from lowfloor.model.workers import Workers
 
@@ -23,6 +25,7 @@ from .tight_sets import tightest
 from .trapping_set import TrappingSet
 
 Outcome = TypeVar("Outcome")
+# For each set, the length in standard deviations of an even shift that fails half of the frames.
 Probes = dict[TrappingSet, float]
 Task = tuple[Probes, np.random.Generator]
 
@@ -31,7 +34,8 @@ _FRAMES_PER_SET = 6
 _FIRST_STEP = 0.3
 # An impulse is this much longer than the shift at which its set fails.
 _IMPULSE = 1.4
-_MOST_LISTED, _MOST_IMPULSES = 60_000, 40_000
+_MOST_IMPULSES, _MOST_REPEATS = 40_000, 16
+_MOST_LISTED = 60_000
 _LEAST_GROWN, _MOST_GROWN = 300, 6000
 # Growing a set takes about as long as decoding this many edges.
 _EDGES_PER_GROWN_SET = 150_000
@@ -39,7 +43,7 @@ _EDGES_PER_GROWN_SET = 150_000
 
 @dataclass(frozen=True)
 class Prober:
-    """Tries sets on some designs of one code, which take turns."""
+    """Tries sets on some designs of one code, of which a random one decodes each batch."""
 
     designs: tuple[Design, ...]
     ebn0: float
@@ -47,11 +51,10 @@ class Prober:
     def candidates(
         self, listed: Sequence[TrappingSet], frames: int, rng: np.random.Generator, workers: Workers
     ) -> tuple[Probes, int]:
-        """Sets that can fail, each with the length of an even shift that fails half of the frames;
-        and the frames decoded, at most about `frames`. Lengths are in standard deviations.
+        """The sets that can fail, and how many of about `frames` frames it took to find out.
 
         The sets are listed ones, grown ones, and those into which the decoder falls when one of
-        these is hit hard. The decoder completes a part of a set better than a walk can.
+        these is hit hard: it completes a part of a set better than a walk can.
         """
         code, room = self.designs[0].code, frames // (2 * _FRAMES_PER_SET)
         affordable = _LEAST_GROWN + frames * code.variables.size // _EDGES_PER_GROWN_SET
@@ -61,16 +64,9 @@ class Prober:
         tried = dict.fromkeys(first + grown)
         probes = self._distances(list(tried), rng, workers)
 
-        repeats = min(frames // 3, _MOST_IMPULSES, 16 * len(probes)) // max(len(probes), 1)
-        ends = [
-            end for part in self._map(self._impulses, probes, repeats, rng, workers) for end in part
-        ]
-        sizes = [len(end.variables) for end in ends], [end.b for end in ends]
-        reached = tightest(
-            *sizes,
-            min(room // 3, len(probes)),
-            lambda index: TrappingSet.of(code, ends[index].variables),
-        )
+        repeats = min(min(frames // 3, _MOST_IMPULSES) // max(len(probes), 1), _MOST_REPEATS)
+        ends = list(chain.from_iterable(self._map(self._impulses, probes, repeats, rng, workers)))
+        reached = _tightest_ends(code, ends, min(room // 3, len(probes)))
         new = [each for each in reached if each not in tried]
         spent = _FRAMES_PER_SET * (len(tried) + len(new)) + repeats * len(probes)
         return probes | self._distances(new, rng, workers), spent
@@ -93,10 +89,9 @@ class Prober:
         workers: Workers,
     ) -> list[Outcome]:
         items, size = list(probes.items()), batch_size(self.designs[0].code)
-        parts = [
-            dict(items[first : first + size]) for first in range(0, len(items), size)
-        ] * repeats
-        return list(workers.map(work, zip(parts, rng.spawn(len(parts)), strict=True)))
+        parts = [dict(items[first : first + size]) for first in range(0, len(items), size)]
+        tasks = zip(parts * repeats, rng.spawn(len(parts) * repeats), strict=True)
+        return list(workers.map(work, tasks))
 
     def _staircase(self, task: Task) -> Probes:
         """Shorten a shift after a failure and lengthen it after a success, by steps that halve once
@@ -130,3 +125,8 @@ class Prober:
         design = self.designs[rng.integers(len(self.designs))]
         [wrong] = replace(frames, shifts=[exact]).wrong_bits([design])
         return wrong[: len(table)]
+
+
+def _tightest_ends(code: Code, ends: Sequence[Pattern], count: int) -> list[TrappingSet]:
+    sizes = [len(end.variables) for end in ends], [end.b for end in ends]
+    return tightest(*sizes, count, lambda index: TrappingSet.of(code, ends[index].variables))

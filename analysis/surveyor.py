@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -12,6 +13,7 @@ from lowfloor.model.workers import Workers
 from .failures import FailureShares
 from .floor_region import floor_point
 from .floor_sample import FloorSample
+from .mixture import Mixture
 from .sampler import MEASURING_SHARE, Sampler
 from .sampling import affordable_frames, joint_sample
 from .set_list import SetList
@@ -29,7 +31,8 @@ _RANGE_SHARE = 0.9
 _SMALLEST_RANGE, _LARGEST_RANGE = (4, 1), (20, 12)
 # The estimate and the order search take time in proportion to the list.
 _MOST_EXACT, _MOST_DISCOVERED, _LEAST_ROOM = 3000, 1000, 250
-_DISCOVERED_SHARE = 0.99
+# Sets are carried on from the part of a mixture that has this share.
+_LEADING_SHARE = 0.99
 
 
 @dataclass
@@ -64,24 +67,37 @@ class Surveyor:
         mixture, spent = sampler.fit([*sets.sets, *self.suspects], frames, None)
         tally = sampler.run(mixture, (frames - spent) / 2, f"looking at {ebn0:g} dB")
         [sample] = joint_sample(sampler.designs, sets, mixture, tally).samples
-        self.suspects = [*sample.set_fer, *mixture.leading_sets(_DISCOVERED_SHARE)]
+        self.suspects = [*sample.set_fer, *mixture.leading_sets(_LEADING_SHARE)]
         return sample
 
     def _search(self, failures: FailureShares) -> SetList:
         """The exact list of the range given, or of one that suits the failures and the budget."""
-        code, given = self.design.code, self.design.analysis
-        fitting_a, fitting_b = _fitting_range(failures)
-        max_b = fitting_b if given.max_b is None else given.max_b
-        left = self.deadline - time.monotonic()
-        seconds = max(left, 0) if math.isfinite(left) else SEARCH_SECONDS
+        given = self.design.analysis
+        wide_a, wide_b = _covering_range(failures, _RANGE_SHARE)
+        usual_a, usual_b = _covering_range(failures, 0.5)
+        if given.max_b is not None:
+            wide_b = usual_b = given.max_b
         if given.max_a:
-            return find_sets(code, given.max_a, max_b, seconds=seconds, workers=self.workers)
-        steps = round(self.effort * _SEARCH_STEPS)
-        sets = find_sets(code, fitting_a, max_b, steps=steps, seconds=seconds, workers=self.workers)
+            return self._find(given.max_a, wide_b, steps=None)
+        sets = self._affordable(wide_a, wide_b)
+        # A large b for the sake of rare failures must not keep the usual ones out of reach.
+        if sets.max_a < usual_a and usual_b < wide_b:
+            return self._affordable(wide_a, usual_b)
+        return sets
+
+    def _affordable(self, max_a: int, max_b: int) -> SetList:
+        """The complete list of the largest a, up to `max_a`, that the budget allows."""
+        sets = self._find(max_a, max_b, round(self.effort * _SEARCH_STEPS))
         self.suspects += sets.sets
         room = self._room(_MOST_EXACT)
-        too_many_at = sets.sets[room].a if len(sets) > room else fitting_a + 1
+        too_many_at = sets.sets[room].a if len(sets) > room else max_a + 1
         return sets.within(max(min(sets.exact_to_a, too_many_at - 1), 2), max_b)
+
+    def _find(self, max_a: int, max_b: int, steps: int | None) -> SetList:
+        left = self.deadline - time.monotonic()
+        seconds = max(left, 0) if math.isfinite(left) else SEARCH_SECONDS
+        code = self.design.code
+        return find_sets(code, max_a, max_b, steps=steps, seconds=seconds, workers=self.workers)
 
     def _hunt(self, ebn0: float, exact: SetList) -> tuple[SetList, FailureShares]:
         """Add the sets that trap any of three orders, and try the list on fresh failures."""
@@ -93,14 +109,7 @@ class Surveyor:
         mixture, _ = sampler.fit([*exact.sets, *self.suspects], frames, None)
         tally = sampler.run(mixture, MEASURING_SHARE * frames / 2, "finding sets", witnesses=1500)
         samples = joint_sample(designs, exact, mixture, tally).samples
-        parts = [(fer / s.fer, each) for s in samples for each, fer in s.set_fer.items()]
-        found = [each for _, each in sorted(parts, key=lambda part: -part[0])]
-        # A few failures cannot name every orbit, so others of their classes come from the mixture.
-        classes = {(each.a, each.b) for each in found}
-        leading = mixture.leading_sets(_DISCOVERED_SHARE)
-        found += [each for each in leading if (each.a, each.b) in classes]
-        known = set(exact.sets)
-        new = [each for each in dict.fromkeys(found) if each not in known]
+        new = _discovered(samples, mixture, exact)
         sets = exact.with_sets(new[: self._room(_MOST_DISCOVERED)])
 
         checker = self._sampler((self.design,), ebn0, time_share=1)
@@ -121,11 +130,27 @@ class Surveyor:
         return max(affordable_frames(sampler.designs, effort), least)
 
 
-def _fitting_range(failures: FailureShares) -> tuple[int, int]:
-    """The a and the b that most of the failures' cores stay within."""
+def _discovered(
+    samples: Sequence[FloorSample], mixture: Mixture, exact: SetList
+) -> list[TrappingSet]:
+    """The orbits beyond the exact list on which the decoders fail, most harmful first."""
+    shares = [
+        (fer / sample.fer, each) for sample in samples for each, fer in sample.set_fer.items()
+    ]
+    found = [each for _, each in sorted(shares, key=lambda pair: -pair[0])]
+    # A few failures cannot name every orbit, so others of their classes come from the mixture.
+    classes = {(each.a, each.b) for each in found}
+    leading = mixture.leading_sets(_LEADING_SHARE)
+    found += [each for each in leading if (each.a, each.b) in classes]
+    known = set(exact.sets)
+    return [each for each in dict.fromkeys(found) if each not in known]
+
+
+def _covering_range(failures: FailureShares, share: float) -> tuple[int, int]:
+    """The a and the b that this share of the failures' cores stays within."""
     if not failures.classes:
         return _SMALLEST_RANGE
     sizes, shares = list(failures.classes), list(failures.classes.values())
-    covering = np.quantile(sizes, _RANGE_SHARE, axis=0, weights=shares, method="inverted_cdf")
+    covering = np.quantile(sizes, share, axis=0, weights=shares, method="inverted_cdf")
     max_a, max_b = np.clip(covering, _SMALLEST_RANGE, _LARGEST_RANGE)
     return int(max_a), int(max_b)

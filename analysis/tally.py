@@ -14,7 +14,8 @@ from lowfloor.model.design import Design
 
 from .biased_frames import FAMILY, Floats, batch_size, frame_channel
 from .failures import Failure, classify_failures
-from .mixture import Mixture
+from .mixture import Mixture, Weighing
+from .set_table import SetTable
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,17 +124,11 @@ def _tally_batch(
     weighing = mixture.weigh(noise, rng)
     weights = failed[:, hits] * weighing.weights / chances[hits]
 
-    table, components = mixture.table, len(mixture.shares)
-    on_set = np.flatnonzero(weighing.owners < len(table))
-    entries, places = table.entries(weighing.owners[on_set])
-    rows = on_set[places]
-    set_noise = noise[rows, table.rotated(entries, weighing.rotations[rows])]
-
     witnesses = []
     for row, priorities in zip(weights, weights / (1 - rng.random(len(hits))), strict=True):
         kept = highest(priorities, min(room + 1, np.count_nonzero(row)))
         words = frames.words[hits[kept] // FAMILY]
-        is_scattered = weighing.owners[kept] >= len(table)
+        is_scattered = weighing.owners[kept] >= len(mixture.table)
         witnesses.append(
             Witnesses(room, priorities[kept], row[kept], is_scattered, noise[kept], words)
         )
@@ -144,11 +139,19 @@ def _tally_batch(
         failed.sum(axis=1),
         by_family.max(axis=1),
         np.einsum("if,jf->ij", by_family, by_family),
-        _sums(weighing.owners, weights, components),
-        _sums(weighing.owners, weights**2, components),
-        _sums(entries, weights[:, rows] * set_noise, len(table.variables)),
+        _sums(weighing.owners, weights, len(mixture.shares)),
+        _sums(weighing.owners, weights**2, len(mixture.shares)),
+        _pull(mixture.table, weighing, weights, noise),
         tuple(witnesses),
     )
+
+
+def _pull(table: SetTable, weighing: Weighing, weights: Floats, noise: Floats) -> Floats:
+    on_set = np.flatnonzero(weighing.owners < len(table))
+    entries, places = table.entries(weighing.owners[on_set])
+    hits = on_set[places]
+    set_noise = noise[hits, table.rotated(entries, weighing.rotations[hits])]
+    return _sums(entries, weights[:, hits] * set_noise, len(table.variables))
 
 
 def _sums(bins: NDArray[np.intp], values: Floats, count: int) -> Floats:

@@ -48,7 +48,7 @@ def row(name: str, seeds: int, frames: int, errors: int, workers: Workers) -> st
 
 @click.command(help=__doc__)
 @click.argument("codes", nargs=-1, type=click.Choice(list(CASES)))
-@click.option("--seeds", default=60, help="Sampling runs for each code.")
+@click.option("--seeds", default=40, help="Sampling runs for each code.")
 @click.option("--frames", default=40_000, help="Frames of each run, fitting included.")
 @click.option("--errors", default=2000, help="Frame errors of the Monte Carlo value.")
 @click.option("--workers", type=int)

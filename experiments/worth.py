@@ -49,7 +49,7 @@ def row(name: str, budget: Budget) -> str:
 
 @click.command(help=__doc__)
 @click.argument("codes", nargs=-1)
-@click.option("--effort", default=0.15, help="Factor on the work that `build` does.")
+@click.option("--effort", default=0.1, help="Factor on the work that `build` does.")
 @click.option("--workers", type=int)
 def main(codes: tuple[str, ...], effort: float, workers: int | None) -> None:
     print("| Code | dB | Natural FER | Best other order | Over natural | Over worst | Built |")

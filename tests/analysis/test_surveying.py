@@ -43,6 +43,11 @@ def test_discovered_sets_explain_what_a_small_range_misses():
     assert fed.failures.explained > 0.8
 
 
+def test_stray_failures_of_the_waterfall_do_not_set_the_range():
+    surveyed = survey(load_design("wimax-576-r34b", ebn0=4.5), discover=False, effort=0.1)
+    assert surveyed.max_a >= 7
+
+
 def test_the_waterfall_is_named():
     surveyed = survey(load_design("wifi-648-r12", ebn0=1.5), effort=EFFORT)
     assert "the waterfall dominates at 1.5 dB" in surveyed.notes[-1]
