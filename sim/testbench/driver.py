@@ -24,6 +24,7 @@ from .vectors import Packet
 
 PERIOD_NS = 10
 STATUS_ADDRESS = 0
+HELD_SIGNALS = ("tvalid", "tdata", "tlast", "tuser", "tid")
 
 
 def current_cycle() -> int:
@@ -114,7 +115,7 @@ class Driver:
         user, frame_id = set(frame.tuser or [0]), set(frame.tid or [0])
         if len(user) > 1 or len(frame_id) > 1:
             self._broken_rule = "tuser or tid changed within a frame"
-        data = b"".join(beat.to_bytes(-(-self._sink.width // 8), "little") for beat in frame.tdata)
+        data = b"".join(beat.to_bytes(self._sink.width // 8, "little") for beat in frame.tdata)
         began = round(convert(frame.sim_time_start, "step", to="ns")) // PERIOD_NS
         return Packet(data, user.pop(), frame_id.pop()), began
 
@@ -123,18 +124,14 @@ class Driver:
 
     async def _watch_stalled_output(self) -> None:
         bus = self._sink.bus
-        names = [
-            name for name in ("tvalid", "tdata", "tlast", "tuser", "tid") if hasattr(bus, name)
-        ]
+        signals = [getattr(bus, name) for name in HELD_SIGNALS if hasattr(bus, name)]
+        held = None
         while True:
             await RisingEdge(self._dut.clk)
-            held = None
-            while bus.tvalid.value == 1 or held:
-                shown = [getattr(bus, name).value for name in names]
-                if held and shown != held:
-                    self._broken_rule = "the output changed while it waited for tready"
-                held = shown if bus.tvalid.value == 1 and bus.tready.value == 0 else None
-                await RisingEdge(self._dut.clk)
+            if held and held != [signal.value for signal in signals]:
+                self._broken_rule = "the output changed while it waited for tready"
+            stalled = bus.tvalid.value == 1 and bus.tready.value == 0
+            held = [signal.value for signal in signals] if stalled else None
 
 
 def _pauses(share: float, longest: int, rng: random.Random) -> Iterator[bool]:
