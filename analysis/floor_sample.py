@@ -125,6 +125,6 @@ class JointSample:
             return Gain(1.0, 0.0, math.inf)
         slope = np.zeros(len(self.samples))
         slope[[index, over]] = -1 / own, 1 / other
-        deviation = math.sqrt(max(slope @ self.covariance @ slope, 0))
+        deviation = math.sqrt(max(float(slope @ self.covariance @ slope), 0))
         margin = math.exp(ndtri((1 + CONFIDENCE) / 2) * deviation)
         return Gain(other / own, other / own / margin, other / own * margin)

@@ -19,7 +19,7 @@ from lowfloor.model.channel import noise_deviation
 from lowfloor.model.code import Code
 
 from .biased_frames import BiasedFrames, Floats, Indices, Shifts
-from .mixture_density import SetTerms, Sums, add_set_terms, scatter_log_ratios
+from .mixture_density import LARGEST_BIT_LOG, SetTerms, Sums, add_set_terms, scatter_log_ratios
 from .set_table import SetTable
 from .trapping_set import TrappingSet
 
@@ -98,7 +98,8 @@ class Mixture:
         """
         code, sets = self.table.code, len(self.table)
         size = np.float32(self._scatter_size)
-        ratios = np.exp(size * noise.take(code.sent, axis=1) - size**2 / 2)
+        bit_logs = size * noise.take(code.sent, axis=1) - size**2 / 2
+        ratios = np.exp(np.minimum(bit_logs, LARGEST_BIT_LOG))
         logs = scatter_log_ratios(ratios, scatter_rates(code)) + np.log(self.shares[sets:])
         levels = (logs + rng.gumbel(size=logs.shape)).argmax(axis=1)
         peak = np.logaddexp.reduce(logs, axis=1)

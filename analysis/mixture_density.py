@@ -18,8 +18,9 @@ Indices = NDArray[np.intp]
 LANES = 16
 # A term that is e^20 times smaller than another is left out of the sum.
 NEGLIGIBLE = 20.0
-# As many factors as can be multiplied without overflow before their logarithm is taken.
-_RUN = 8
+# One bit's ratio is cut here, which overstates only weights below 1e-25, so that `_RUN` of them can
+# be multiplied without overflow before their logarithm is taken.
+LARGEST_BIT_LOG, _RUN = 80.0, 8
 
 
 class SetTerms(NamedTuple):

@@ -126,7 +126,7 @@ def _tally_batch(
 
     witnesses = []
     for row, priorities in zip(weights, weights / (1 - rng.random(len(hits))), strict=True):
-        kept = highest(priorities, min(room + 1, np.count_nonzero(row)))
+        kept = highest(priorities, room + 1)[: np.count_nonzero(row)]
         words = frames.words[hits[kept] // FAMILY]
         is_scattered = weighing.owners[kept] >= len(mixture.table)
         witnesses.append(

@@ -33,6 +33,11 @@ def test_a_rate_of_1e_14_equals_the_exact_one():
     assert sample.fer_low < exact < sample.fer_high
 
 
+@pytest.mark.filterwarnings("error")
+def test_the_highest_eb_n0_overflows_nothing():
+    assert 0 < sampled(Design(REPETITION), 30, 2000).fer_high < 1
+
+
 def test_a_tie_counts_as_half_an_error():
     step, deviation = 8.0, noise_deviation(REPETITION, 9)
     edges = (np.arange(-31, 33) - 0.5) * step

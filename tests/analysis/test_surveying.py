@@ -1,3 +1,6 @@
+import json
+
+import numpy as np
 import pytest
 
 from lowfloor.analysis import find_sets, survey
@@ -5,6 +8,7 @@ from lowfloor.analysis.floor_region import FLOOR_RATE
 from lowfloor.analysis.sampling import sample_floor
 from lowfloor.analysis.surveyor import Surveyor
 from lowfloor.model import InputError, Workers, load_design
+from support import random_code, random_design
 
 EFFORT = 0.05
 
@@ -76,6 +80,17 @@ def test_a_survey_cut_short_is_not_cached(tmp_path, monkeypatch):
     monkeypatch.setenv("LOWFLOOR_CACHE", str(tmp_path))
     assert survey(load_design("tanner-155"), effort=0.01, seconds=1e-3).notes
     assert not (tmp_path / "surveys").exists()
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("seed", range(4))
+def test_any_small_design_is_served(seed):
+    rng = np.random.default_rng(seed)
+    design = random_design(rng, random_code(rng, z=[1, 2, 7][seed % 3], sums=True))
+    surveyed = survey(design, effort=1e-3)
+    sample = sample_floor(surveyed.design, surveyed.sets, surveyed.ebn0, max_frames=2000)
+    assert 0 <= sample.fer_low <= sample.fer <= sample.fer_high <= 1
+    assert json.dumps([surveyed.fields(), sample.fields()], allow_nan=False)
 
 
 def test_a_bad_effort_is_refused():
