@@ -25,7 +25,7 @@ _LOOK_EFFORT, _HUNT_EFFORT = 0.008, 0.05
 # Long codes get more, since a fit needs this many frames for each unit whatever they cost.
 _LEAST_FRAMES = 2_000_000
 # The search's budget in a range that is chosen here, and its cap in one that was given.
-_SEARCH_STEPS, SEARCH_SECONDS = 6_000_000, 300
+_SEARCH_STEPS, SEARCH_SECONDS = 4_000_000, 300
 # The range covers this share of the failures' cores, as far as the search can afford.
 _RANGE_SHARE = 0.9
 _SMALLEST_RANGE, _LARGEST_RANGE = (4, 1), (20, 12)
@@ -74,16 +74,18 @@ class Surveyor:
         """The exact list of the range given, or of one that suits the failures and the budget."""
         given = self.design.analysis
         wide_a, wide_b = _covering_range(failures, _RANGE_SHARE)
-        usual_a, usual_b = _covering_range(failures, 0.5)
+        _, usual_b = _covering_range(failures, 0.5)
         if given.max_b is not None:
             wide_b = usual_b = given.max_b
         if given.max_a:
             return self._find(given.max_a, wide_b, steps=None)
-        sets = self._affordable(wide_a, wide_b)
-        # A large b for the sake of rare failures must not keep the usual ones out of reach.
-        if sets.max_a < usual_a and usual_b < wide_b:
-            return self._affordable(wide_a, usual_b)
-        return sets
+        # A smaller b lets the search reach a larger a, which may cover more of the failures.
+        lists = []
+        for max_b in dict.fromkeys([wide_b, (wide_b + usual_b) // 2, usual_b]):
+            lists.append(self._affordable(wide_a, max_b))
+            if lists[-1].max_a == wide_a:
+                break
+        return max(lists, key=lambda sets: _covered(failures, sets))
 
     def _affordable(self, max_a: int, max_b: int) -> SetList:
         """The complete list of the largest a, up to `max_a`, that the budget allows."""
@@ -144,6 +146,11 @@ def _discovered(
     found += [each for each in leading if (each.a, each.b) in classes]
     known = set(exact.sets)
     return [each for each in dict.fromkeys(found) if each not in known]
+
+
+def _covered(failures: FailureShares, sets: SetList) -> float:
+    classes = failures.classes.items()
+    return sum(share for (a, b), share in classes if a <= sets.max_a and b <= sets.max_b)
 
 
 def _covering_range(failures: FailureShares, share: float) -> tuple[int, int]:
