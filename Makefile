@@ -8,7 +8,7 @@ all: .venv/installed
 	$(BIN)/lowfloor build examples/irregular-640.toml -o out/irregular-640
 
 test: .venv/installed-dev
-	$(BIN)/pytest -n 2 --dist worksteal
+	$(BIN)/pytest -n 2 --dist loadfile
 
 test-long: .venv/installed-dev
 	$(BIN)/pytest -m long
@@ -21,7 +21,7 @@ lint: types
 types: .venv/installed-dev
 	mkdir -p build/mypy && ln -sfn ../.. build/mypy/lowfloor
 	cd build/mypy && ../../$(BIN)/mypy --config-file ../../pyproject.toml $(PACKAGES:%=-p lowfloor.%)
-	cd build/mypy && ../../$(BIN)/lint-imports --config ../../pyproject.toml --no-cache
+	cd build/mypy && ../../$(BIN)/lint-imports --no-cache --config ../../pyproject.toml
 
 bench: .venv/installed-dev
 	$(BIN)/lowfloor bench

@@ -13,8 +13,9 @@ from lowfloor.model.settings import AnalysisSettings
 from lowfloor.model.workers import LOCAL, Workers
 
 from .cache import cached_fields, store_fields
+from .set_bounds import Graph, search_graph
 from .set_list import FORMAT_VERSION, SetList
-from .set_walk import Graph, explore, root_paths, search_graph
+from .set_walk import explore, root_paths
 from .trapping_set import TrappingSet
 
 # A round's size is fixed, so that a budget of steps finds the same sets on any number of workers.

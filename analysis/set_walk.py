@@ -6,16 +6,14 @@ set is reached twice from one root. A *path* is the list of these decisions, and
 do is a stack of paths, which can be cut anywhere and shared between workers.
 """
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from lowfloor.model.code import Code
 from lowfloor.model.jit import lean_kernel
 
-Ints = NDArray[np.int32]
+from .set_bounds import Graph, Ints
 
 # A path holds its length and then its decisions: v adds variable v, ~c leaves check c unsatisfied.
 LENGTH = 0
@@ -23,23 +21,6 @@ LENGTH = 0
 # A variable's `touches` counts its open checks, and gains this much for each reason to bar it.
 BARRED = 1 << 12
 OPEN, SETTLED = 1, 2
-
-
-class Graph(NamedTuple):
-    """The Tanner graph in compressed rows, with what the bound needs.
-
-    `rank` orders the variables by block column, highest degree first, and is -1 for those that no
-    set may hold. `stray[v, r]` is the least number of v's checks that r other variables miss.
-    `least_shared` is the number of missatisfied checks that every member needs.
-    """
-
-    check_starts: Ints
-    check_variables: Ints
-    variable_starts: Ints
-    variable_checks: Ints
-    rank: Ints
-    stray: Ints
-    least_shared: int
 
 
 class Walk(NamedTuple):
@@ -52,34 +33,6 @@ class Walk(NamedTuple):
     open_checks: Ints
     best_gains: Ints
     weighed_at: Ints
-
-
-def search_graph(code: Code, max_a: int, leaves: bool) -> Graph:
-    """Prepare a code for `explore`."""
-    rows = code.matrix.astype(np.int32)
-    columns = rows.T.tocsr()
-    firsts = columns[:: code.z]
-    degrees = np.diff(firsts.indptr)
-    least_shared = 1 if leaves else 2
-
-    # Sets with a variable of high degree are few; with those done, the graph that is left is thin.
-    rank = np.argsort(np.argsort(-degrees, kind="stable"))
-    known = np.bincount(code.shortened // code.z, minlength=code.columns) == code.z
-    rank[known | (degrees < least_shared)] = -1
-
-    overlaps = firsts @ rows
-    stray = np.empty((code.columns, max_a), dtype=np.int32)
-    for column, shared in enumerate(np.split(overlaps.data, overlaps.indptr[1:-1])):
-        # The largest overlap is the variable's own.
-        largest = np.r_[0, np.sort(shared)[-2::-1], np.zeros(max_a, dtype=int)][:max_a]
-        stray[column] = np.maximum(degrees[column] - largest.cumsum(), 0)
-
-    arrays = [rows.indptr, rows.indices, columns.indptr, columns.indices]
-    arrays += [rank.repeat(code.z), stray.repeat(code.z, axis=0)]
-    starts, variables, variable_starts, checks, ranks, strays = (
-        np.ascontiguousarray(array, dtype=np.int32) for array in arrays
-    )
-    return Graph(starts, variables, variable_starts, checks, ranks, strays, least_shared)
 
 
 def root_paths(code: Code, graph: Graph, max_a: int, max_b: int) -> Ints:
@@ -97,22 +50,25 @@ def explore(
 
     Returns the sets found, one a row, the paths still to follow, and the steps taken.
     """
-    zeros = partial(np.zeros, dtype=np.int32)
     n, width = len(graph.rank), paths.shape[1]
     widest_check = np.diff(graph.check_starts).max()
     walk = Walk(
-        path=zeros(width),
-        state=zeros(len(graph.check_starts) - 1),
-        touches=zeros(n),
-        members=zeros(max_a),
-        open_checks=zeros(max_a * np.diff(graph.variable_starts).max()),
-        best_gains=zeros(max_a),
-        weighed_at=zeros(n),
+        path=_zeros(width),
+        state=_zeros(len(graph.check_starts) - 1),
+        touches=_zeros(n),
+        members=_zeros(max_a),
+        open_checks=_zeros(max_a * np.diff(graph.variable_starts).max()),
+        best_gains=_zeros(max_a),
+        weighed_at=_zeros(n),
     )
-    stack = np.concatenate([paths, zeros((width * widest_check, width))])
-    found = zeros((steps, max_a))
+    stack = np.concatenate([paths, _zeros(width * widest_check, width)])
+    found = _zeros(steps, max_a)
     hits, top, taken = _follow(graph, walk, stack, len(paths), max_b, found)
     return found[:hits].copy(), stack[:top].copy(), taken
+
+
+def _zeros(*shape: int) -> Ints:
+    return np.zeros(shape, dtype=np.int32)
 
 
 @lean_kernel

@@ -107,7 +107,7 @@ def _floors(
     by_code = defaultdict(list)
     for label, design in designs.items():
         by_code[design.code].append(label)
-    floors = {}
+    floors: dict[str, FloorSample] = {}
     for labels in by_code.values():
         surveyed = survey(designs[labels[0]], effort=effort, seed=seed, workers=workers)
         distinct = list(dict.fromkeys(decoders[label] for label in labels))

@@ -34,12 +34,15 @@ def set_drawing(trapping_set: Fields) -> str:
     places = nx.kamada_kawai_layout(graph)
     axes, shrink = new_axes(2.9, 2.6), min(1.0, 25 / len(graph))
     nx.draw_networkx_edges(graph, places, ax=axes, edge_color="#777777")
-    axes.scatter(*np.transpose([places[v] for v in range(a)]), s=70 * shrink, c="k", zorder=2)
+    x, y = np.transpose([places[v] for v in range(a)])
+    axes.scatter(x, y, s=70 * shrink, c="k", zorder=2)
     for index, check in enumerate(checks):
         is_odd = len(check["members"]) % 2
         rim = {"edgecolor": "#c00000" if is_odd else "#555555", "linewidth": 1.8 if is_odd else 0.5}
+        x, y = places[a + index]
         axes.text(
-            *places[a + index],
+            x,
+            y,
             str(check["layer"]),
             ha="center",
             va="center",

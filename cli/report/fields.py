@@ -83,9 +83,9 @@ def core_fields(design: Design) -> dict[str, Any]:
 def _floor(
     study: OrderStudy, samples: dict[str, FloorSample], estimates: dict[str, list[dict[str, Any]]]
 ) -> dict[str, Any]:
-    """One rate for each compared design: sampled, unless sampling saw no failure to measure."""
+    """One rate for each compared design: sampled, unless one of them never failed in sampling."""
     ebn0 = study.survey.ebn0
-    if study.choice.chosen.sample.hits:
+    if all(sample.hits for sample in samples.values()):
         method, rates = "sampled", {name: sample.fer for name, sample in samples.items()}
     else:
         method = "estimated"

@@ -7,7 +7,6 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-_STYLE = {"svg.fonttype": "none", "svg.hashsalt": "lowfloor"}
 _NO_METADATA = dict.fromkeys(["Creator", "Date", "Format", "Type"])
 
 
@@ -22,7 +21,7 @@ def svg_text(axes: Axes) -> str:
     """The figure as an `<svg>` element that scales with the page."""
     figure, text = axes.get_figure(root=True), io.StringIO()
     assert figure
-    with matplotlib.rc_context(_STYLE):
+    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "lowfloor"}):
         figure.savefig(text, format="svg", metadata=_NO_METADATA)
     element = text.getvalue()[text.getvalue().index("<svg") :]
     # HTML needs no namespaces, and the numbered group ids would clash between figures.
