@@ -62,7 +62,7 @@ def main() -> None:
     """Print a row for each code."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--frames-in-flight", type=int, default=2)
-    parser.add_argument("--frames", type=int, default=100)
+    parser.add_argument("--frames", type=int, default=60)
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
     rng = np.random.default_rng(options.seed)

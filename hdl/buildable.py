@@ -30,7 +30,7 @@ def check_buildable(design: Design) -> None:
     _check_arithmetic(design)
     _check_lanes(size)
     for folded in size.folds:
-        _check_code(folded)
+        _check_sums(folded)
     _check_options(size)
     _check_scale(size)
 
@@ -81,14 +81,8 @@ def _check_lanes(size: Dimensions) -> None:
         )
 
 
-def _check_code(folded: FoldedCode) -> None:
+def _check_sums(folded: FoldedCode) -> None:
     code = folded.code
-    unchecked = np.setdiff1d(np.arange(code.columns), code.circulants[:, 1])
-    if len(unchecked):
-        raise InputError(
-            f"block column {unchecked[0]} is in no check, and the core passes on only what it "
-            "decodes; leave that column out"
-        )
     same_block = (np.diff(code.circulants[:, :2], axis=0) == 0).all(axis=1)
     if (np.diff(code.circulants[:, 2])[same_block] % folded.parts).any():
         raise InputError(

@@ -125,7 +125,6 @@ class LayerDatapath(Block):
             sums = [
                 reduce(xor, (signs[e.word][: folded.width].rotate_right(e.shift) for e in row))
                 for row in folded.rows
-                if row
             ]
             violated.append(delayed(m, f"violated_{number}", Cat(each.any() for each in sums)))
         for number in cases(m, self.code, range(len(violated))):

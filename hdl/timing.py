@@ -144,7 +144,8 @@ def _interleaved_cycles(plan: list[PlannedPass]) -> int:
     rested, marks = [start, start], []
     for _ in range(2):
         for index in range(len(plan)):
-            for slot, current in enumerate((index, (index + distances) % len(plan))):
+            for slot in range(2):
+                current = (index + slot * distances) % len(plan)
                 spacing = np.maximum(length, 2 * length - lengths[current])
                 start = np.maximum(start + np.maximum(spacing, SHORTEST_PERIOD), rested[slot])
                 length, rested[slot] = lengths[current], start + periods[current]

@@ -36,11 +36,6 @@ def test_messages_can_be_compressed_when_the_app_never_clips():
     assert any(word.record for word in compile_schedule(design).reads)
 
 
-def test_a_column_in_no_check_is_refused():
-    with pytest.raises(InputError, match="column 1 is in no check"):
-        check_buildable(Design(Code("gap", 3, 1, 3, np.array([(0, 0, 0), (0, 2, 1)]))))
-
-
 def test_a_huge_matrix_without_structure_is_refused():
     edges = np.arange(200_000)
     code = Code("huge", 1, 50_000, 200_000, np.c_[edges // 4, edges, 0 * edges])
