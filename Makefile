@@ -21,7 +21,7 @@ lint: types
 types: .venv/installed-dev
 	mkdir -p build/mypy && ln -sfn ../.. build/mypy/lowfloor
 	cd build/mypy && ../../$(BIN)/mypy --config-file ../../pyproject.toml $(PACKAGES:%=-p lowfloor.%)
-	cd build/mypy && ../../$(BIN)/lint-imports --no-cache --config ../../pyproject.toml
+	cd build/mypy && ../../$(BIN)/lint-imports --no-cache ../../pyproject.toml
 
 bench: .venv/installed-dev
 	$(BIN)/lowfloor bench
