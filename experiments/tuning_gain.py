@@ -14,7 +14,7 @@ POINTS = {
     "irregular-640": 6.0,
     "wifi-648-r56": 6.0,
     "wimax-576-r34b": 6.0,
-    "wimax-576-r12": 4.5,
+    "wimax-576-r56": 6.0,
     "wifi-648-r12": 4.5,
     "wigig-672-r34": 5.5,
 }

@@ -28,8 +28,8 @@ def estimate_luts(design: Design) -> int:
 
 def logic_terms(design: Design) -> dict[str, int]:
     """How much the core has of each kind of logic. The model gives each a weight in LUTs."""
-    size, decoder = Dimensions(design), design.decoder
-    lanes, is_wired = size.lanes, not size.is_serial
+    size = Dimensions(design)
+    decoder, lanes, is_wired = size.decoder, size.lanes, not size.is_serial
     edges_at_once = lanes * (size.degree if is_wired else 1)
     app_bits = edges_at_once * decoder.app_bits
     return {
@@ -39,7 +39,7 @@ def logic_terms(design: Design) -> dict[str, int]:
         "edges": edges_at_once,
         "app_bits": app_bits,
         "message_bits": edges_at_once * decoder.message_bits,
-        "scale_adder_bits": app_bits * (decoder.scale_sixteenths.bit_count() - 1),
+        "clipped_bits": app_bits * size.can_clip,
         "box_plus_bits": app_bits * (decoder.rule == "spa"),
         "shifter_bits": size.is_serial * app_bits * (lanes - 1).bit_length(),
         "wired_bits": is_wired * size.messages * lanes * decoder.app_bits,
