@@ -14,9 +14,7 @@ POINTS = {
     "irregular-640": 6.0,
     "wifi-648-r56": 6.0,
     "wimax-576-r34b": 6.0,
-    "wimax-576-r56": 6.0,
     "wifi-648-r12": 4.5,
-    "wigig-672-r34": 5.5,
 }
 UNREACHABLE = 1e-30
 

@@ -20,6 +20,7 @@ _ESTIMATE_MARGIN = 1.5
 _DECADES_PER_DB = 20
 # Differences below these are noise, and earn no place on the front.
 _FRONT_LOSS_DB, _FRONT_RATIO = 0.03, 2.0
+_CREDIBLE_RATIO = 3.0
 
 
 @dataclass(frozen=True)
@@ -115,14 +116,21 @@ class Goal:
         return lost > 0, shortfall, getattr(trial.cost, self.minimize), *trial.cost, trial.fer
 
 
-def pareto_front(winner: Trial, trials: Iterable[Trial]) -> tuple[Trial, ...]:
+def pareto_front(winner: Trial, trials: Collection[Trial]) -> tuple[Trial, ...]:
     """The winner, and the trials that none as cheap comes near in floor and loss, by cost."""
     front = [winner]
     for trial in sorted(trials, key=lambda each: (each.cost, not each.is_sampled, each.fer)):
-        if trial.fer < 1 and not any(_covers(kept, trial) for kept in front):
+        if _is_credible(trial, trials) and not any(_covers(kept, trial) for kept in front):
             front = [kept for kept in front if kept is winner or not _covers(trial, kept)]
             front.append(trial)
     return tuple(sorted(front, key=lambda each: (each.cost, each.fer)))
+
+
+def _is_credible(trial: Trial, trials: Iterable[Trial]) -> bool:
+    """An estimate far below every sample of its message width comes from a list that lacks sets."""
+    width = trial.knobs.message_bits
+    sampled = [each.fer for each in trials if each.is_sampled and each.knobs.message_bits == width]
+    return trial.fer < 1 and _CREDIBLE_RATIO * trial.fer >= min(sampled, default=0)
 
 
 def _covers(one: Trial, other: Trial) -> bool:

@@ -94,6 +94,7 @@ def test_samples_overrule_a_hopeful_estimate(landscape):
     landscape.estimate_factor = {4: 1e-3}
     tuning = tune(DESIGN, Goal(2e-8), cost)
     assert (tuning.met, tuning.design.decoder.message_bits) == (True, 5)
+    assert min(each.fer for each in tuning.front if each.knobs.message_bits == 4) > 1e-8
 
 
 def test_failures_that_only_the_confirmation_finds_are_reported(landscape):
