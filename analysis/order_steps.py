@@ -16,8 +16,8 @@ from .order_limit import EXHAUSTIVE_LAYERS, CycleLimit
 from .order_moves import BATCH, Climb, Scores, climb, neighbours
 from .order_screen import OrderScreen
 
-# A second of the budget buys this much work, or at most this many orders: about half of what one
-# core can do. Counting work lets a seed reproduce a search; the clock only cuts it short.
+# A second of the budget buys this much work, or at most this many orders, which one core does with
+# time to spare. Counting work lets a seed reproduce a search; the clock only cuts it short.
 SCREEN_WORK, MOST_SCREENED = 6e6, 1500
 RESCORE_WORK, MOST_RESCORED = 2.4e7, 8
 
