@@ -15,7 +15,8 @@ from lowfloor.sim import cosimulate, require_tools, synthesize
 from lowfloor.sim.cosimulation import DEFAULT_FRAMES
 from lowfloor.sim.handover import check_handover_folder, handover_texts, refuse_foreign_file
 
-from .order_study import Budget, OrderStudy, check_cycle_limit, study_order
+from .order_cycles import check_cycle_limit
+from .order_study import Budget, OrderStudy, study_order
 from .output import json_text
 from .report.fields import report_fields
 from .report.page import report_page

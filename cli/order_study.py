@@ -4,11 +4,9 @@ from dataclasses import dataclass
 
 from lowfloor.analysis.choice import Choice, choose_order
 from lowfloor.analysis.given_order import rate_given_order
-from lowfloor.analysis.order_limit import CycleLimit
 from lowfloor.analysis.order_search import DEFAULT_SECONDS, OrderRanking, search_orders
 from lowfloor.analysis.surveying import Survey, survey
 from lowfloor.model.design import Design
-from lowfloor.model.errors import InputError
 from lowfloor.model.workers import Workers
 
 from .order_cycles import order_cycles
@@ -36,18 +34,6 @@ class OrderStudy:
     def design(self) -> Design:
         """The design with the chosen order and the analysis keys filled in."""
         return self.survey.design.changed(order=self.choice.order)
-
-
-def check_cycle_limit(design: Design, max_cycles: int | None) -> None:
-    """Refuse a limit that the design's order, or with `auto` every order, exceeds."""
-    limit = CycleLimit(order_cycles(design, max_cycles), max_cycles)
-    if design.decoder.order == "auto":
-        limit.first_allowed(design.order)
-    elif not limit.allows(design.order):
-        raise InputError(
-            f"the given order takes {limit.cost(design.order)} cycles for an iteration, "
-            f"more than the limit of {max_cycles}"
-        )
 
 
 def study_order(design: Design, max_cycles: int | None, budget: Budget) -> OrderStudy:

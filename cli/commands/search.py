@@ -4,14 +4,13 @@ from collections.abc import Iterator
 
 import click
 
-from lowfloor.analysis.order_limit import CycleLimit
 from lowfloor.analysis.order_search import DEFAULT_SECONDS, OrderRanking, search_orders
 from lowfloor.analysis.surveying import survey
 from lowfloor.model.design import Design
 from lowfloor.model.workers import Workers
 
 from ..options import design_argument, json_option, max_cycles_option, seed_option, workers_options
-from ..order_cycles import order_cycles
+from ..order_cycles import check_cycle_limit, order_cycles
 from ..output import note, order_text, print_json, print_table
 
 
@@ -38,16 +37,14 @@ def command(
     as_json: bool,
 ) -> None:
     """Rank the layer orders of DESIGN by their estimated error floor."""
-    design = design.changed(order="natural")
-    cycles = order_cycles(design, max_cycles)
-    # A limit that no order meets is refused before the long search for sets.
-    CycleLimit(cycles, max_cycles).first_allowed(design.order)
+    design = design.changed(order="auto")
+    check_cycle_limit(design, max_cycles)
     surveyed = survey(design, seed=seed, workers=workers)
     ranking = search_orders(
         surveyed.design,
         surveyed.sets,
         surveyed.ebn0,
-        cycles=cycles,
+        cycles=order_cycles(design, max_cycles),
         max_cycles=max_cycles,
         seconds=seconds,
         seed=seed,
