@@ -5,7 +5,8 @@ checks, with some chance in the choice. It finds sets with leaves, non-elementar
 codewords, but promises nothing: the decoder decides which of them matter.
 
 A check that holds a variable of degree 1, as most in 5G NR do, can always be satisfied by that
-variable. The walk leaves such *easy* checks out, and their variables are added afterwards.
+variable. Half of the walks leave such *easy* checks out, and their variables are added afterwards.
+The other half keep them, since a light set may close its cycles through them.
 """
 
 from typing import NamedTuple
@@ -50,7 +51,16 @@ class _Walk(NamedTuple):
 
 def grow_sets(code: Code, count: int, rng: np.random.Generator) -> list[TrappingSet]:
     """Up to `count` orbits with few unsatisfied checks for their size, and single variables."""
-    graph, closers = _graph_of(code)
+    closers = _closers(code)
+    no_closers = np.full_like(closers, -1)
+    ways = [closers, no_closers] if (closers >= 0).any() else [no_closers]
+    found = [each for way in ways for each in _grow(code, way, count // len(ways), rng)]
+    singles = [TrappingSet(code, (column * code.z,)) for column in range(code.columns)]
+    return list(dict.fromkeys([*found, *singles[:count]]))
+
+
+def _grow(code: Code, closers: Ints, count: int, rng: np.random.Generator) -> list[TrappingSet]:
+    graph = _graph_of(code, closers)
     usable = ~np.isin(np.arange(code.n), np.r_[code.shortened, closers])
     roots = np.flatnonzero(usable).astype(np.int32)
     _, firsts = np.unique(roots // code.z, return_index=True)
@@ -64,22 +74,25 @@ def grow_sets(code: Code, count: int, rng: np.random.Generator) -> list[Trapping
         inner = TrappingSet.of(code, walks[walk[cut], : last[cut] + 1].tolist())
         return _closed(inner, closers) if has_easy_checks else inner
 
-    found = tightest(sent, unsatisfied[walk, last], count, set_at)
-    singles = [TrappingSet(code, (column * code.z,)) for column in range(code.columns)]
-    return list(dict.fromkeys([*found, *singles[:count]]))
+    return tightest(sent, unsatisfied[walk, last], count, set_at)
 
 
-def _graph_of(code: Code) -> tuple[_Graph, Ints]:
-    """The walks' graph, and for each check its variable of degree 1, or -1."""
+def _closers(code: Code) -> Ints:
+    """For each check, its variable of degree 1, or -1."""
     checks, variables = code.matrix.nonzero()
-    degrees = np.bincount(variables, minlength=code.n)
+    is_single = np.bincount(variables)[variables] == 1
     closers = np.full(code.checks, -1, dtype=np.int32)
-    closers[checks[degrees[variables] == 1]] = variables[degrees[variables] == 1]
+    closers[checks[is_single]] = variables[is_single]
+    return closers
+
+
+def _graph_of(code: Code, closers: Ints) -> _Graph:
+    degrees = np.bincount(code.matrix.indices, minlength=code.n)
     rows = code.matrix[closers < 0]
     columns = rows.T.tocsr()
     easy = degrees - np.diff(columns.indptr)
     parts = rows.indptr, rows.indices, columns.indptr, columns.indices, easy
-    return _Graph(*(part.astype(np.int32) for part in parts)), closers
+    return _Graph(*(part.astype(np.int32) for part in parts))
 
 
 def _cuts(

@@ -28,7 +28,7 @@ _LEAST_FRAMES = 2_000_000
 _SEARCH_STEPS, SEARCH_SECONDS = 4_000_000, 300
 # The range covers this share of the failures' cores, as far as the search can afford.
 _RANGE_SHARE = 0.9
-_SMALLEST_RANGE, _LARGEST_RANGE = (4, 1), (20, 12)
+_FIRST_RANGE, _SMALLEST_RANGE, _LARGEST_RANGE = (9, 2), (4, 1), (20, 12)
 # The estimate and the order search take time in proportion to the list.
 _MOST_EXACT, _MOST_DISCOVERED, _LEAST_ROOM = 3000, 1000, 250
 # Sets are carried on from the part of a mixture that has this share.
@@ -51,6 +51,8 @@ class Surveyor:
 
     def run(self, discover: bool) -> tuple[float, SetList, int, FailureShares]:
         """The Eb/N0, the list, the number of its orbits that were discovered, and the failures."""
+        # Sets that no look knows would not show among the failures that choose the range.
+        self._affordable(*_FIRST_RANGE)
         ebn0 = self.design.analysis.ebn0
         first = floor_point(self.design, self._look, self.rng) if ebn0 is None else self._look(ebn0)
         exact = self._search(first.failures)
@@ -67,7 +69,8 @@ class Surveyor:
         mixture, spent = sampler.fit([*sets.sets, *self.suspects], frames, None)
         tally = sampler.run(mixture, (frames - spent) / 2, f"looking at {ebn0:g} dB")
         [sample] = joint_sample(sampler.designs, sets, mixture, tally).samples
-        self.suspects = [*sample.set_fer, *mixture.leading_sets(_LEADING_SHARE)]
+        leading = mixture.leading_sets(_LEADING_SHARE)
+        self.suspects = list(dict.fromkeys([*self.suspects, *sample.set_fer, *leading]))
         return sample
 
     def _search(self, failures: FailureShares) -> SetList:

@@ -52,6 +52,14 @@ def test_stray_failures_of_the_waterfall_do_not_set_the_range():
     assert surveyed.max_a >= 7
 
 
+def test_a_set_that_only_the_exact_search_leads_to_is_found():
+    surveyed = survey(load_design("wigig-672-r34", ebn0=4.75), effort=0.1)
+    sample = sample_floor(surveyed.design, surveyed.sets, 4.75, max_frames=150_000)
+    # Plain Monte Carlo counts 129 errors in 50 million frames, a fifth on a (6,2) set with a leaf.
+    assert sample.fer == pytest.approx(129 / 50e6, rel=0.25)
+    assert (6, 2) in {(each.a, each.b) for each in list(sample.set_fer)[:4]}
+
+
 def test_the_waterfall_is_named():
     surveyed = survey(load_design("wifi-648-r12", ebn0=1.5), effort=EFFORT)
     assert "the waterfall dominates at 1.5 dB" in surveyed.notes[-1]
