@@ -79,7 +79,8 @@ def main() -> None:
             total[MEASURES[point["t"]]] += 1
             reached[MEASURES[point["t"]]] += hits > 0
             if options.missed and not hits:
-                print(f"  {point['page']}, line {point['l']}: {point['o']}")
+                # Verilator respells a double underscore.
+                print(f"  {point['page']}, line {point['l']}: {point['o'].replace('___05F', '__')}")
         shares = [
             f"{reached[each] / total[each]:.1%} of {total[each]:,}" for each in ("line", "toggle")
         ]

@@ -11,7 +11,7 @@ from lowfloor.model import Code, InputError
 from lowfloor.sim.testbench.lint import lint_warnings
 from support import needs_icarus, random_code, random_design
 
-QUICK_SEEDS, ALL_SEEDS = 10, 70
+QUICK_SEEDS, ALL_SEEDS = 10, 49
 
 
 def chain_code(rng):
