@@ -12,7 +12,6 @@ import click
 from lowfloor.analysis import find_sets, sample_floor
 from lowfloor.model import Workers, load_design, simulate
 
-# A floor of one set, a floor of many, and a point between floor and waterfall.
 CASES = {
     "irregular-640": {"ebn0": 5.0, "max_a": 5, "max_b": 5},
     "wigig-672-r1316": {"ebn0": 4.75, "max_a": 5, "max_b": 2},
