@@ -57,6 +57,7 @@ def scenario_kinds(layout: PortLayout, trapped: stimulus.Sets) -> list[Kind]:
         Kind("full scale", stimulus.full_scale),
         Kind("short frame", share=2, misframing="short"),
         Kind("long frame", share=2, misframing="long"),
+        Kind("one layer short", stimulus.one_layer_short, share=2),
         Kind("reset during decoding", reset_during="decoding"),
         Kind("noiseless", stimulus.noiseless),
         Kind("ties", stimulus.ties),

@@ -21,6 +21,7 @@ WATERFALL_TO_CLEAN = (1.5, 2.0, 2.5, 3.0, 3.5, 4.0, 6.0, 9.0)
 HOPELESS = -3.0
 FLOOR_REGION = 4.5
 CANDIDATES_PER_FRAME = 16
+NEAR_MISS_VALUES = 500_000
 EXTREME_SHARE = 0.01
 WRONG_SHARES = (0.002, 0.01, 0.03, 0.1, 0.3)
 
@@ -35,8 +36,7 @@ def of_different_lengths(design: Design, count: int, rng: np.random.Generator) -
     """Frames that succeed, and as far as possible each after another number of iterations."""
     candidates = noisy(design, count * CANDIDATES_PER_FRAME, rng)
     decoded = decode(design, candidates, quantized=True)
-    repeated = np.ones(len(candidates), dtype=bool)
-    repeated[np.unique(decoded.iterations * decoded.success, return_index=True)[1]] = False
+    repeated = _repeats(decoded.iterations * decoded.success)
     return candidates[np.lexsort((repeated, ~decoded.success))[:count]]
 
 
@@ -52,6 +52,20 @@ def failing(design: Design, count: int, rng: np.random.Generator) -> Channel:
     candidates = _received(design, symbols, HOPELESS, rng)
     success = decode(design, candidates, quantized=True).success
     return candidates[np.argsort(success, kind="stable")[:count]]
+
+
+def one_layer_short(design: Design, count: int, rng: np.random.Generator) -> Channel:
+    """Frames that one layer alone keeps from stopping, as far as possible each another.
+
+    The layers that run last come first: they are seldom violated, and checked last.
+    """
+    code = design.code
+    candidates = noisy(design, count + NEAR_MISS_VALUES // code.n, rng)
+    first = decode(design.changed(iterations=1), candidates, quantized=True)
+    violated = code.syndrome(first.bits).reshape(-1, code.layers, code.z).any(axis=2)
+    lateness = violated[:, design.order].argmax(axis=1)
+    ranks = np.where(violated.sum(axis=1) == 1, -lateness, 1)
+    return candidates[np.lexsort((ranks, _repeats(ranks)))[:count]]
 
 
 def trapped(design: Design, count: int, rng: np.random.Generator, sets: Sets) -> Channel:
@@ -106,6 +120,13 @@ def mixed(design: Design, count: int, rng: np.random.Generator) -> Channel:
         chosen = rng.random(count) < EXTREME_SHARE
         frames[chosen] = source(design, int(chosen.sum()), rng)
     return frames
+
+
+def _repeats(values: NDArray[np.integer]) -> NDArray[np.bool_]:
+    """Whether each value has occurred before."""
+    repeated = np.ones(len(values), dtype=bool)
+    repeated[np.unique(values, return_index=True)[1]] = False
+    return repeated
 
 
 def _symbols(design: Design, count: int, rng: np.random.Generator) -> NDArray[np.int16]:

@@ -25,7 +25,8 @@ def blocks(page, language):
 
 def command_lines(page):
     lines = "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines()
-    return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("lowfloor ")]
+    calls = [line for line in lines if re.match("lowfloor [a-z]", line)]
+    return [shlex.split(line, comments=True)[1:] for line in calls]
 
 
 def anchors(page):

@@ -73,6 +73,6 @@ def test_bad_arguments_are_refused(arguments, cause):
     ],
 )
 def test_a_standard_code_equals_the_model(name, keys):
-    result = cosimulate(load_design(name, **keys), frames=24)
+    result = cosimulate(load_design(name, **keys), frames=26)
     assert result.failure is None
     assert result.cycles_per_iteration == result.compiled_cycles_per_iteration

@@ -30,7 +30,7 @@ def folder(original, tmp_path):
 
 
 def make(folder, *arguments):
-    command = ["make", f"PYTHON={sys.executable}", *arguments]
+    command = ["make", "--no-print-directory", f"PYTHON={sys.executable}", *arguments]
     finished = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=600)
     return finished.returncode, finished.stdout + finished.stderr
 

@@ -50,3 +50,12 @@ def test_trapped_frames_end_with_the_unsatisfied_checks_of_their_set(rng):
 def test_large_values_reach_the_limit_and_the_ends_of_the_byte(design, rng):
     assert set(stimulus.full_scale(design, 2, rng).ravel().tolist()) == {-31, 31}
     assert {-128, -32, 32, 127} <= set(stimulus.beyond_limit(design, 2, rng).ravel().tolist())
+
+
+def test_frames_one_layer_short_differ_in_that_layer():
+    design = load_design("tanner-155", iterations=1)
+    channel = stimulus.one_layer_short(design, 2, np.random.default_rng(0))
+    bits = decode(design, channel, quantized=True).bits
+    violated = design.code.syndrome(bits).reshape(2, 3, 31).any(axis=2)
+    assert violated.sum(axis=1).tolist() == [1, 1]
+    assert (violated[0] != violated[1]).any()
