@@ -21,7 +21,7 @@ from .set_search import find_sets
 from .surveyor import SEARCH_SECONDS, Surveyor
 
 # Part of the cache key: raise it when the stored form or the way of surveying changes.
-FORMAT_VERSION = 5
+FORMAT_VERSION = 6
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,9 @@ from .failures import Failure, classify_failures
 from .mixture import Mixture, Weighing
 from .set_table import SetTable
 
+# A frame this heavy owes little to any set's shift, whichever component drew it.
+_UNAIMED_WEIGHT = 0.1
+
 
 @dataclass(frozen=True, eq=False)
 class Witnesses:
@@ -124,13 +127,13 @@ def _tally_batch(
     weighing = mixture.weigh(noise, rng)
     weights = failed[:, hits] * weighing.weights / chances[hits]
 
+    is_scattered = (weighing.owners >= len(mixture.table)) | (weighing.weights > _UNAIMED_WEIGHT)
     witnesses = []
     for row, priorities in zip(weights, weights / (1 - rng.random(len(hits))), strict=True):
         kept = highest(priorities, room + 1)[: np.count_nonzero(row)]
         words = frames.words[hits[kept] // FAMILY]
-        is_scattered = weighing.owners[kept] >= len(mixture.table)
         witnesses.append(
-            Witnesses(room, priorities[kept], row[kept], is_scattered, noise[kept], words)
+            Witnesses(room, priorities[kept], row[kept], is_scattered[kept], noise[kept], words)
         )
 
     by_family = _sums(hits // FAMILY, weights, count // FAMILY)

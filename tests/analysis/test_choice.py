@@ -23,7 +23,7 @@ def offering(ranking, *orders):
 
 def test_the_chosen_order_holds_up_in_plain_monte_carlo(study):
     design = study[0]
-    choice = choose_order(*study, effort=0.03)
+    choice = choose_order(*study, effort=0.08)
     assert choice.chosen is choice.challenger
     assert choice.chosen.gain.low > 1
     assert choice.worst.gain.high < 0.3
