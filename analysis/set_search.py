@@ -54,8 +54,8 @@ def find_sets(
     exact up to its `exact_to_a`. Lists are cached by code.
     """
     AnalysisSettings(max_a=max_a, max_b=max_b)
-    key = [FORMAT_VERSION, code.fingerprint, int(max_a), int(max_b), leaves]
-    if fields := cached_fields("sets", [*key, None]) or cached_fields("sets", [*key, steps]):
+    key = [FORMAT_VERSION, code.fingerprint, int(max_a), int(max_b), leaves, steps]
+    if fields := cached_fields("sets", key):
         return SetList.from_fields(code, fields)
 
     graph = search_graph(code, max_a, leaves)
@@ -74,7 +74,7 @@ def find_sets(
 
     sets = SetList(code, tuple(found), int(max_a), int(max_b), exact_to_a, leaves)
     if sets.complete or (steps is not None and not budget.timed_out):
-        store_fields("sets", [*key, None if sets.complete else steps], sets.to_fields())
+        store_fields("sets", key, sets.to_fields())
     return sets
 
 

@@ -4,6 +4,8 @@ Every source gives `(count, n)` integers for a design of one code, and starts fr
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,6 +14,7 @@ from lowfloor.hdl.ports import LLR_BITS
 from lowfloor.model.channel import quantize
 from lowfloor.model.decoding import decode
 from lowfloor.model.design import Design
+from lowfloor.model.errors import InputError
 
 Channel = NDArray[np.int16]
 Sets = Sequence[Sequence[int]]
@@ -21,7 +24,6 @@ WATERFALL_TO_CLEAN = (1.5, 2.0, 2.5, 3.0, 3.5, 4.0, 6.0, 9.0)
 HOPELESS = -3.0
 FLOOR_REGION = 4.5
 CANDIDATES_PER_FRAME = 16
-NEAR_MISS_VALUES = 500_000
 EXTREME_SHARE = 0.01
 WRONG_SHARES = (0.002, 0.01, 0.03, 0.1, 0.3)
 
@@ -36,7 +38,8 @@ def of_different_lengths(design: Design, count: int, rng: np.random.Generator) -
     """Frames that succeed, and as far as possible each after another number of iterations."""
     candidates = noisy(design, count * CANDIDATES_PER_FRAME, rng)
     decoded = decode(design, candidates, quantized=True)
-    repeated = _repeats(decoded.iterations * decoded.success)
+    repeated = np.ones(len(candidates), dtype=bool)
+    repeated[np.unique(decoded.iterations * decoded.success, return_index=True)[1]] = False
     return candidates[np.lexsort((repeated, ~decoded.success))[:count]]
 
 
@@ -55,17 +58,19 @@ def failing(design: Design, count: int, rng: np.random.Generator) -> Channel:
 
 
 def one_layer_short(design: Design, count: int, rng: np.random.Generator) -> Channel:
-    """Frames that one layer alone keeps from stopping, as far as possible each another.
+    """Words at full scale that satisfy every layer but one, from the last layer backwards.
 
-    The layers that run last come first: they are seldom violated, and checked last.
+    Noise hardly ever gives these, and only they show a stop rule that leaves a layer out.
     """
-    code = design.code
-    candidates = noisy(design, count + NEAR_MISS_VALUES // code.n, rng)
-    first = decode(design.changed(iterations=1), candidates, quantized=True)
-    violated = code.syndrome(first.bits).reshape(-1, code.layers, code.z).any(axis=2)
-    lateness = violated[:, design.order].argmax(axis=1)
-    ranks = np.where(violated.sum(axis=1) == 1, -lateness, 1)
-    return candidates[np.lexsort((ranks, _repeats(ranks)))[:count]]
+    code, frames = design.code, noisy(design, count, rng)
+    for frame, layer in zip(frames, reversed(design.order), strict=False):
+        others = code.circulants[code.circulants[:, 0] != layer]
+        others[:, 0] -= others[:, 0] > layer
+        # Where the other layers make no code that can be encoded, the frame stays noisy.
+        with suppress(InputError):
+            rest = Design(replace(code, layers=code.layers - 1, circulants=others))
+            frame[:] = _symbols(rest, 1, rng) * design.decoder.channel_max
+    return frames
 
 
 def trapped(design: Design, count: int, rng: np.random.Generator, sets: Sets) -> Channel:
@@ -120,13 +125,6 @@ def mixed(design: Design, count: int, rng: np.random.Generator) -> Channel:
         chosen = rng.random(count) < EXTREME_SHARE
         frames[chosen] = source(design, int(chosen.sum()), rng)
     return frames
-
-
-def _repeats(values: NDArray[np.integer]) -> NDArray[np.bool_]:
-    """Whether each value has occurred before."""
-    repeated = np.ones(len(values), dtype=bool)
-    repeated[np.unique(values, return_index=True)[1]] = False
-    return repeated
 
 
 def _symbols(design: Design, count: int, rng: np.random.Generator) -> NDArray[np.int16]:

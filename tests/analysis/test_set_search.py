@@ -85,6 +85,12 @@ def test_a_budget_of_steps_is_honest_and_the_same_on_any_workers(monkeypatch, tm
     assert sets.within(sets.exact_to_a, 2).classes() == exact
 
 
+def test_a_budget_gives_the_same_list_whatever_is_cached():
+    code = named_code("tanner-155")
+    assert find_sets(code, 8, 4).complete
+    assert not find_sets(code, 8, 4, steps=100).complete
+
+
 def test_a_search_that_runs_out_of_time_says_so_and_is_not_cached(empty_cache):
     assert not find_sets(named_code("nr-bg1-z384"), 14, 20, seconds=0.2).complete
     assert not list(empty_cache.rglob("*.json"))

@@ -52,10 +52,10 @@ def test_large_values_reach_the_limit_and_the_ends_of_the_byte(design, rng):
     assert {-128, -32, 32, 127} <= set(stimulus.beyond_limit(design, 2, rng).ravel().tolist())
 
 
-def test_frames_one_layer_short_differ_in_that_layer():
-    design = load_design("tanner-155", iterations=1)
+@pytest.mark.parametrize("name", ["tanner-155", "wifi-648-r56", "ccsds-tc-128"])
+def test_frames_one_layer_short_end_their_iteration_with_that_layer_violated(name):
+    design = load_design(name, iterations=1)
     channel = stimulus.one_layer_short(design, 2, np.random.default_rng(0))
     bits = decode(design, channel, quantized=True).bits
-    violated = design.code.syndrome(bits).reshape(2, 3, 31).any(axis=2)
-    assert violated.sum(axis=1).tolist() == [1, 1]
-    assert (violated[0] != violated[1]).any()
+    violated = design.code.syndrome(bits).reshape(2, design.code.layers, -1).any(axis=2)
+    assert violated.nonzero()[1].tolist() == [design.order[-1], design.order[-2]]
