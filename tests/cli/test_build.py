@@ -12,6 +12,7 @@ from lowfloor.cli import build, building
 from lowfloor.cli.report.page import report_page
 from lowfloor.hdl import cycles_per_iteration, verilog_text
 from lowfloor.model import load_design
+from lowfloor.sim import Synthesis
 from lowfloor.sim.verdict import Cosimulation, Failure, ScenarioResult
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "irregular-640.toml"
@@ -91,6 +92,13 @@ def test_every_caption_of_a_rate_names_its_method_and_decoder(folder):
     for text in of_rates:
         assert re.search("(?i)simulated|sampled|estimated", text)
         assert "fixed-point min-sum, 6/6/8 bits" in text
+
+
+def test_synthesis_figures_reach_the_page(report):
+    synthesis = Synthesis("ecp5", "LFE5U-85F", 1000, 200, 34, 567, 8, 0, 151.2, {})
+    page = report_page(report | {"synthesis": synthesis.fields()})
+    assert "<td>LUTs</td><td>1,234</td>" in page
+    assert "<td>Clock, MHz</td><td>151</td>" in page
 
 
 def test_a_name_stays_text_in_the_page(report):

@@ -20,6 +20,11 @@ def test_tuned_design_is_cheaper_and_meets_the_target_in_plain_monte_carlo(lowfl
     assert result["winner"]["memory_bits"] < result["given"]["memory_bits"]
     assert result["winner"] in result["front"]
 
+    report = lowfloor("build", path, "-o", tmp_path / "core", "--effort", 0.003, "--json").json
+    assert report["order"] == list(design.order)
+    assert report["tuning"]["front"] == result["front"]
+    assert "Cost against floor" in (tmp_path / "core" / "report.html").read_text()
+
     missed = lowfloor(*command, "--fer", 1e-12, "--hold", "message-bits,order")
     assert missed.status == 0
     assert "is not met" in missed.out
