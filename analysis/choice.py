@@ -139,7 +139,7 @@ def _tournament(
 ) -> tuple[Order | None, dict[Order, tuple[FloorSample, Gain]]]:
     """The last rival left, and each order's result in its last heat.
 
-    All of the sampler's designs run in the first heat, and its first, the natural one, in every heat.
+    All of the sampler's designs run in the first heat; its first, the natural one, runs in all.
     """
     natural, frames = sampler.designs[0], affordable_frames(sampler.designs, effort)
     mixture, _ = sampler.fit(sets.sets, frames, 2 * _PRECISION)

@@ -47,7 +47,7 @@ def test_a_non_elementary_set():
 
 def test_a_wrong_codeword():
     design = load_design("wimax-576-r34b")
-    [word, *_] = [each for each in find_sets(design.code, 8, 0).sets]
+    word = find_sets(design.code, 8, 0).sets[0]
     failure = classified(design, word.variables)
     assert (failure.kind, failure.trapping_set) == (FailureKind.CODEWORD, word)
 
