@@ -12,6 +12,7 @@ Order = tuple[int, ...]
 OrderChoice = Literal["auto", "natural"] | Order
 
 SCALE_DENOMINATOR = 16
+LOWEST_EBN0, HIGHEST_EBN0 = -10, 30
 FIXED_ONLY_KEYS = (
     "llr_step",
     "channel_bits",
@@ -159,7 +160,10 @@ class AnalysisSettings:
     """Where the error floor is judged. What is left out is chosen for the code."""
 
     ebn0: float | None = key(
-        None, "Eb/N0 in dB. Default: a point in the floor region.", low=-10, high=30
+        None,
+        "Eb/N0 in dB. Default: a point in the floor region.",
+        low=LOWEST_EBN0,
+        high=HIGHEST_EBN0,
     )
     max_a: int | None = key(None, "Most variables of a trapping set.", low=2, high=40)
     max_b: int | None = key(None, "Most unsatisfied checks of a trapping set.", low=0, high=200)

@@ -15,6 +15,7 @@ from lowfloor.model.design import Design
 from lowfloor.model.monte_carlo import simulate
 from lowfloor.model.point import Point
 from lowfloor.model.progress import progress_bar
+from lowfloor.model.settings import HIGHEST_EBN0, LOWEST_EBN0
 
 from ..order_study import Budget, OrderStudy
 
@@ -61,8 +62,7 @@ def curve_fields(
     designs = compared_designs(study)
     pair = {name: designs[name] for name in ("chosen", "natural")}
     sampled = {name: [sample] for name, sample in samples.items()}
-    for offset in SAMPLED_OFFSETS:
-        ebn0 = study.survey.ebn0 + offset
+    for ebn0 in _levels(study, SAMPLED_OFFSETS):
         more = _sample(pair, study.survey.sets, ebn0, _SAMPLED_POINT_EFFORT, budget)
         for name, sample in more.items():
             sampled[name].append(sample)
@@ -77,6 +77,11 @@ def curve_fields(
         },
         "estimated": _estimates(designs, study, budget),
     }
+
+
+def _levels(study: OrderStudy, offsets: tuple[float, ...]) -> list[float]:
+    levels = (study.survey.ebn0 + offset for offset in offsets)
+    return [ebn0 for ebn0 in levels if LOWEST_EBN0 <= ebn0 <= HIGHEST_EBN0]
 
 
 def _distinct(designs: dict[str, Design]) -> list[Design]:
@@ -120,7 +125,7 @@ def _estimates(
 ) -> dict[str, list[dict[str, Any]]]:
     harmful = tuple(group.trapping_set for group in study.ranking.estimate.groups)
     sets = replace(study.survey.sets, sets=harmful[:ESTIMATED_ORBITS])
-    levels = [study.survey.ebn0 + offset for offset in ESTIMATED_OFFSETS]
+    levels = _levels(study, ESTIMATED_OFFSETS)
     tasks = [(design, ebn0) for design in _distinct(designs) for ebn0 in levels]
     rates = {}
     with progress_bar("estimating curves", len(tasks), "points") as bar:
