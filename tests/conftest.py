@@ -1,5 +1,6 @@
 import json
 from dataclasses import dataclass
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import settings
@@ -15,6 +16,17 @@ def private_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("LOWFLOOR_CACHE", str(tmp_path_factory.mktemp("cache")))
         yield
+
+
+@pytest.fixture(scope="module")
+def stopped_clock():
+    """An order search does its planned work however busy the machine is."""
+    clock = SimpleNamespace(now=0.0)
+    stand_in = SimpleNamespace(time=lambda: clock.now)
+    with pytest.MonkeyPatch.context() as patch:
+        for module in ("order_moves", "order_steps", "order_search"):
+            patch.setattr(f"lowfloor.analysis.{module}.time", stand_in)
+        yield clock
 
 
 @dataclass

@@ -12,7 +12,7 @@ NATURAL = tuple(range(7))
 
 
 @pytest.fixture(scope="module")
-def study():
+def study(stopped_clock):
     surveyed = survey(load_design("irregular-640", ebn0=6, max_a=5, max_b=5))
     return surveyed.design, surveyed, search_orders(surveyed.design, surveyed.sets, 6, seconds=10)
 

@@ -1,7 +1,6 @@
 import math
 from dataclasses import replace
 from itertools import combinations
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -15,14 +14,7 @@ from support import random_code, random_design
 PAPER_BEST, PAPER_WORST = (1, 2, 0, 6, 3, 4, 5), (3, 5, 4, 6, 2, 0, 1)
 
 
-@pytest.fixture(autouse=True)
-def stopped_clock(monkeypatch):
-    """The planned work is done however busy the machine is."""
-    clock = SimpleNamespace(now=0.0)
-    stand_in = SimpleNamespace(time=lambda: clock.now)
-    for module in ("order_moves", "order_steps", "order_search"):
-        monkeypatch.setattr(f"lowfloor.analysis.{module}.time", stand_in)
-    return clock
+pytestmark = pytest.mark.usefixtures("stopped_clock")
 
 
 def irregular(seconds=2, **options):
@@ -107,7 +99,7 @@ def test_the_clock_cuts_a_search_short(stopped_clock, monkeypatch):
     screen_orders = order_steps.OrderSteps.screen_orders
 
     def late(steps):
-        stopped_clock.now = 1e9
+        monkeypatch.setattr(stopped_clock, "now", 1e9)
         return screen_orders(steps)
 
     monkeypatch.setattr(order_steps.OrderSteps, "screen_orders", late)

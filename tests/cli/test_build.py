@@ -37,7 +37,7 @@ MEASURE_PAGE = """<script>onload = () => { document.title = JSON.stringify({
 
 
 @pytest.fixture(scope="module")
-def folder(tmp_path_factory):
+def folder(tmp_path_factory, stopped_clock):
     folder = tmp_path_factory.mktemp("a build")
     (folder / "notes.txt").write_text("mine")
     build(load_design(EXAMPLE), folder, effort=0.1, frames=30)
