@@ -1,11 +1,13 @@
 """Kinds of value on the command line that click does not have."""
 
 import math
-import os
 from pathlib import Path
 from typing import Any
 
 import click
+
+from lowfloor.model.errors import InputError
+from lowfloor.model.storage import check_folder
 
 _MOST_POINTS = 1000
 
@@ -38,9 +40,10 @@ class OutputFile(click.Path):
             self.fail("the name of the file is empty", param, ctx)
         if self._extensions and path.suffix.lower() not in self._extensions:
             self.fail(f"{path} must end in one of {', '.join(self._extensions)}", param, ctx)
-        folder = next(parent for parent in path.absolute().parents if parent.exists())
-        if not (folder.is_dir() and os.access(folder, os.W_OK)):
-            self.fail(f"{folder} is not a folder that can be written to", param, ctx)
+        try:
+            check_folder(path.absolute().parent)
+        except InputError as error:
+            self.fail(str(error), param, ctx)
         return path
 
 
