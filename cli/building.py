@@ -5,7 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from lowfloor.analysis.sampling import check_limits
+from lowfloor.analysis.sampling.measuring import check_limits
 from lowfloor.hdl import check_buildable
 from lowfloor.model.design import Design
 from lowfloor.model.design_export import design_fields, design_text, toml_text

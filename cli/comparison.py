@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
-from lowfloor.analysis.floor_sample import FloorSample
-from lowfloor.analysis.sampling import check_limits, sample_together
-from lowfloor.analysis.surveying import survey
+from lowfloor.analysis.sampling.floor_sample import FloorSample
+from lowfloor.analysis.sampling.measuring import check_limits, sample_together
+from lowfloor.analysis.surveying.survey import survey
 from lowfloor.hdl import check_buildable
 from lowfloor.model.design import Design
 from lowfloor.model.design_export import design_fields

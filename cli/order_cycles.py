@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from lowfloor.analysis.order_limit import CycleLimit
+from lowfloor.analysis.ordering.cycle_limit import CycleLimit
 from lowfloor.hdl.buildable import check_buildable
 from lowfloor.hdl.timing import cycles_per_iteration
 from lowfloor.model.design import Design

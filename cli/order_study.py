@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from lowfloor.analysis.choice import Choice, choose_order
-from lowfloor.analysis.given_order import rate_given_order
-from lowfloor.analysis.order_search import DEFAULT_SECONDS, OrderRanking, search_orders
-from lowfloor.analysis.surveying import Survey, survey
+from lowfloor.analysis.ordering.choice import Choice, choose_order
+from lowfloor.analysis.ordering.given_order import rate_given_order
+from lowfloor.analysis.ordering.search import DEFAULT_SECONDS, OrderRanking, search_orders
+from lowfloor.analysis.surveying.survey import Survey, survey
 from lowfloor.model.design import Design
 from lowfloor.model.workers import Workers
 

@@ -1,6 +1,6 @@
 """Small trapping sets for the benches to trap frames on."""
 
-from lowfloor.analysis.set_search import find_sets
+from lowfloor.analysis.sets.search import find_sets
 from lowfloor.model.design import Design
 
 # Any few harmful sets will do, so the search is short.

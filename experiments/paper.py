@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 from matplotlib.figure import Figure
 
 from lowfloor.analysis import SetList, TrappingSet, estimate_floor, find_sets, sample_floor
-from lowfloor.analysis.density_evolution import pass_numbers
-from lowfloor.analysis.set_graphs import pack_sets
-from lowfloor.analysis.state_space import dominant_eigenvalues
-from lowfloor.analysis.structures import structures
+from lowfloor.analysis.estimating.density_evolution import pass_numbers
+from lowfloor.analysis.estimating.set_graphs import pack_sets
+from lowfloor.analysis.estimating.state_space import dominant_eigenvalues
+from lowfloor.analysis.sets.structures import structures
 from lowfloor.model import Design, load_design, simulate
 from lowfloor.model.workers import Workers
 

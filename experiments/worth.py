@@ -8,7 +8,7 @@ import math
 
 import click
 
-from lowfloor.analysis.floor_sample import Gain
+from lowfloor.analysis.sampling.floor_sample import Gain
 from lowfloor.cli.order_study import Budget, study_order
 from lowfloor.cli.output import order_text
 from lowfloor.model import Workers, load_design

@@ -24,8 +24,8 @@ def stopped_clock():
     clock = SimpleNamespace(now=0.0)
     stand_in = SimpleNamespace(time=lambda: clock.now)
     with pytest.MonkeyPatch.context() as patch:
-        for module in ("order_moves", "order_steps", "order_search"):
-            patch.setattr(f"lowfloor.analysis.{module}.time", stand_in)
+        for module in ("moves", "steps", "search"):
+            patch.setattr(f"lowfloor.analysis.ordering.{module}.time", stand_in)
         yield clock
 
 

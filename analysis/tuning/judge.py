@@ -10,12 +10,12 @@ from lowfloor.model.design import Design
 from lowfloor.model.settings import Order
 from lowfloor.model.workers import Workers
 
-from ..estimate import estimate_floor
-from ..floor_sample import FloorSample
-from ..order_search import search_orders
-from ..sampling import sample_floor
-from ..set_list import SetList
-from ..surveying import survey
+from ..estimating.estimate import estimate_floor
+from ..ordering.search import search_orders
+from ..sampling.floor_sample import FloorSample
+from ..sampling.measuring import sample_floor
+from ..sets.set_list import SetList
+from ..surveying.survey import survey
 from .knobs import Knobs
 from .trial import LimitingSet
 from .waterfall import Crossing, find_crossing, log_rate

@@ -14,7 +14,7 @@ from lowfloor.model.design import Design
 from lowfloor.model.progress import progress_bar
 from lowfloor.model.workers import LOCAL, Workers
 
-from ..sampling import check_limits
+from ..sampling.measuring import check_limits
 from .journal import Journal
 from .judge import Judge
 from .knobs import Knobs, neighbours

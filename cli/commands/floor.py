@@ -6,10 +6,10 @@ from typing import Any
 
 import click
 
-from lowfloor.analysis.estimate import estimate_floor
-from lowfloor.analysis.floor_sample import FloorSample
-from lowfloor.analysis.sampling import check_limits, sample_floor
-from lowfloor.analysis.surveying import Survey, survey
+from lowfloor.analysis.estimating.estimate import estimate_floor
+from lowfloor.analysis.sampling.floor_sample import FloorSample
+from lowfloor.analysis.sampling.measuring import check_limits, sample_floor
+from lowfloor.analysis.surveying.survey import Survey, survey
 from lowfloor.model.design import Design
 from lowfloor.model.workers import Workers
 

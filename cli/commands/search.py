@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import click
 
-from lowfloor.analysis.order_search import DEFAULT_SECONDS, OrderRanking, search_orders
-from lowfloor.analysis.surveying import survey
+from lowfloor.analysis.ordering.search import DEFAULT_SECONDS, OrderRanking, search_orders
+from lowfloor.analysis.surveying.survey import survey
 from lowfloor.model.design import Design
 from lowfloor.model.workers import Workers
 

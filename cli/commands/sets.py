@@ -4,8 +4,8 @@ from pathlib import Path
 
 import click
 
-from lowfloor.analysis.set_list import SetList
-from lowfloor.analysis.set_search import find_sets
+from lowfloor.analysis.sets.search import find_sets
+from lowfloor.analysis.sets.set_list import SetList
 from lowfloor.model.design import Design
 from lowfloor.model.storage import write_text
 from lowfloor.model.workers import Workers
@@ -47,7 +47,7 @@ def command(
     """List the leafless elementary trapping sets of DESIGN's code, up to --max-a and --max-b."""
     max_a, max_b = design.analysis.max_a, design.analysis.max_b
     if max_a is None or max_b is None:
-        from lowfloor.analysis.surveying import survey
+        from lowfloor.analysis.surveying.survey import survey
 
         surveyed = survey(design, seconds=seconds, seed=seed, workers=workers)
         max_a, max_b = surveyed.max_a, surveyed.max_b

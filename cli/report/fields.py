@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from lowfloor.analysis.estimate import estimate_floor
-from lowfloor.analysis.floor_sample import FloorSample
-from lowfloor.analysis.order_search import OrderRanking
+from lowfloor.analysis.estimating.estimate import estimate_floor
+from lowfloor.analysis.ordering.search import OrderRanking
+from lowfloor.analysis.sampling.floor_sample import FloorSample
 from lowfloor.hdl import frame_timing, memory_bits
 from lowfloor.model.design import Design
 from lowfloor.model.design_export import design_fields

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from lowfloor.analysis.estimate import estimate_floor
-from lowfloor.analysis.floor_sample import FloorSample
-from lowfloor.analysis.sampling import affordable_frames, sample_together
-from lowfloor.analysis.set_list import SetList
+from lowfloor.analysis.estimating.estimate import estimate_floor
+from lowfloor.analysis.sampling.floor_sample import FloorSample
+from lowfloor.analysis.sampling.measuring import affordable_frames, sample_together
+from lowfloor.analysis.sets.set_list import SetList
 from lowfloor.model.design import Design
 from lowfloor.model.monte_carlo import simulate
 from lowfloor.model.point import Point

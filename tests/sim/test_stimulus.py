@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from lowfloor.analysis.set_search import find_sets
+from lowfloor.analysis.sets.search import find_sets
 from lowfloor.model import decode, load_design
 from lowfloor.sim import stimulus
 

@@ -1,0 +1,1 @@
+"""The floor as a model predicts it, without decoding a frame. See docs/method.md."""

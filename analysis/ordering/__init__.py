@@ -1,0 +1,1 @@
+"""Ranking the layer orders by estimate, and choosing one by sampling."""

@@ -1,0 +1,183 @@
+"""Choosing the layer order on measured evidence, and not on the estimate alone."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from lowfloor.model.design import Design
+from lowfloor.model.settings import Order
+from lowfloor.model.workers import LOCAL, Workers
+
+from ..sampling.floor_sample import FloorSample, Gain
+from ..sampling.measuring import affordable_frames, check_limits, joint_sample
+from ..sampling.sampler import MEASURING_SHARE, Sampler, is_precise
+from ..sets.set_list import SetList
+from ..surveying.survey import Survey
+from .cycle_limit import CycleLimit
+from .search import OrderRanking
+
+# A choice of effort 1, in units of `sample_floor`'s effort.
+_SAMPLING_EFFORT = 0.5
+_FINALISTS, _MOST_RIVALS = 4, 16
+# Enough for some to remain under a tight limit on the cycles.
+_RANDOM_DRAWS = 200
+# A heat ends early at this precision, beyond which no engineer would tell orders apart.
+_PRECISION = 0.05
+# A paired interval that rests on fewer effective hits shows nothing.
+_LEAST_EVIDENCE = 10
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """An order with its cycles per iteration, its estimated and sampled floor, and its gain over
+    the natural order on the same frames. `estimate` is None for an order drawn at random.
+    """
+
+    order: Order
+    cycles: int | None
+    estimate: float | None
+    sample: FloorSample
+    gain: Gain
+
+    def fields(self) -> dict[str, Any]:
+        """The JSON form."""
+        return {
+            "order": self.order,
+            "cycles": self.cycles,
+            "estimate": self.estimate,
+            "sample": self.sample.fields(),
+            "gain": self.gain.fields(),
+        }
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The order to build, and why.
+
+    `candidates` has every order sampled, highest gain first. `challenger` is the best one besides
+    the natural order, whether or not it was chosen.
+    """
+
+    chosen: Candidate
+    natural: Candidate
+    worst: Candidate
+    candidates: tuple[Candidate, ...]
+    reason: str
+    challenger: Candidate | None = None
+
+    @property
+    def order(self) -> Order:
+        """The chosen order."""
+        return self.chosen.order
+
+    def fields(self) -> dict[str, Any]:
+        """The JSON form."""
+        named = {name: getattr(self, name).fields() for name in ("chosen", "natural", "worst")}
+        candidates = [each.fields() for each in self.candidates]
+        return {"order": self.order, "reason": self.reason, **named, "candidates": candidates}
+
+
+def choose_order(
+    design: Design,
+    survey: Survey,
+    ranking: OrderRanking,
+    *,
+    cycles: Callable[[Order], int] | None = None,
+    max_cycles: int | None = None,
+    effort: float = 1.0,
+    seed: int = 0,
+    workers: Workers = LOCAL,
+) -> Choice:
+    """Sample the ranking's finalists against the natural order, and take one only if it wins.
+
+    The finalists run in heats on common frames, and the better half goes on. The last one left
+    meets the natural order on fresh frames, so that the luck which carried it there is no part of
+    its gain. An `effort` of 1 takes up to about 100 core-seconds.
+    """
+    check_limits(effort=effort)
+    limit, rng = CycleLimit(cycles, max_cycles), np.random.default_rng(seed)
+    natural, rivals = ranking.natural.order, _rivals(design, ranking, limit, rng)
+    entrants = dict.fromkeys([natural, *rivals, ranking.worst.order])
+    designs = tuple(design.changed(order=order) for order in entrants)
+    sampler = Sampler(designs, survey.ebn0, rng, workers)
+    winner, results = _tournament(sampler, survey.sets, rivals, effort * _SAMPLING_EFFORT)
+
+    rated = {each.order: each.fer for each in (*ranking.finalists, ranking.natural, ranking.worst)}
+    candidates = {
+        order: Candidate(order, limit.cost(order), rated.get(order), *result)
+        for order, result in results.items()
+    }
+    challenger = candidates[winner] if winner else None
+    chosen, reason = _verdict(challenger, candidates[natural], limit.allows(natural))
+    ranked = tuple(sorted(candidates.values(), key=lambda each: -each.gain.ratio))
+    return Choice(chosen, candidates[natural], ranked[-1], ranked, reason, challenger)
+
+
+def _rivals(
+    design: Design, ranking: OrderRanking, limit: CycleLimit, rng: np.random.Generator
+) -> list[Order]:
+    """The orders that may replace the natural one. Where the estimate is no guide, random ones
+    join the finalists.
+    """
+    if design.decoder.schedule != "layered":
+        return []
+    natural = ranking.natural.order
+    orders = [each.order for each in ranking.finalists if each.order != natural][:_FINALISTS]
+    if ranking.estimate.outside_model or not orders:
+        orders += [tuple(rng.permutation(natural).tolist()) for _ in range(_RANDOM_DRAWS)]
+    others = (order for order in dict.fromkeys(orders) if order != natural)
+    return list(islice(filter(limit.allows, others), _MOST_RIVALS))
+
+
+def _tournament(
+    sampler: Sampler, sets: SetList, rivals: Sequence[Order], effort: float
+) -> tuple[Order | None, dict[Order, tuple[FloorSample, Gain]]]:
+    """The last rival left, and each order's result in its last heat.
+
+    All of the sampler's designs run in the first heat; its first, the natural one, runs in all.
+    """
+    natural, frames = sampler.designs[0], affordable_frames(sampler.designs, effort)
+    mixture, _ = sampler.fit(sets.sets, frames, 2 * _PRECISION)
+    heats = 1 + math.ceil(math.log2(max(len(rivals), 1)))
+    results: dict[Order, tuple[FloorSample, Gain]] = {}
+    for heat in range(1, heats + 1):
+        frames = affordable_frames(sampler.designs, MEASURING_SHARE * effort / heats)
+        is_enough = partial(is_precise, precision=_PRECISION)
+        tally = sampler.run(mixture, frames, f"sampling orders, heat {heat} of {heats}", is_enough)
+        joint = joint_sample(sampler.designs, sets, mixture, tally)
+        for index, each in enumerate(sampler.designs):
+            results[each.order] = joint.samples[index], joint.gain(index, over=0)
+        rivals = sorted(rivals, key=lambda order: results[order][0].fer)[: (len(rivals) + 1) // 2]
+        designs = natural, *(natural.changed(order=order) for order in rivals)
+        sampler = replace(sampler, designs=designs)
+    return rivals[0] if rivals else None, results
+
+
+def _verdict(
+    winner: Candidate | None, natural: Candidate, natural_is_allowed: bool
+) -> tuple[Candidate, str]:
+    if winner is None:
+        return natural, "The natural order is kept because there is no other to try."
+    gain, ebn0 = winner.gain, natural.sample.ebn0
+    finding = f"{gain.ratio:.2f} (95% interval {gain.low:.2f} to {gain.high:.2f}) at {ebn0:g} dB"
+    if not natural_is_allowed:
+        return winner, (
+            f"The natural order takes {natural.cycles} cycles, which is over the limit; "
+            f"the best order within it has a sampled gain of {finding}."
+        )
+    if min(winner.sample.effective_size, natural.sample.effective_size) < _LEAST_EVIDENCE:
+        return natural, (
+            f"The natural order is kept because sampling at {ebn0:g} dB saw too few effective "
+            "failures to show a gain."
+        )
+    if gain.low <= 1:
+        return natural, (
+            "The natural order is kept because no gain is shown: that of the best other order is "
+            f"{finding}."
+        )
+    return winner, f"The chosen order's sampled gain over the natural order is {finding}."

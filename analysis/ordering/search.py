@@ -1,0 +1,174 @@
+"""The search for the layer order with the lowest estimated error floor."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from lowfloor.model.design import Design
+from lowfloor.model.errors import InputError
+from lowfloor.model.progress import progress_bar
+from lowfloor.model.settings import Order
+from lowfloor.model.workers import LOCAL, Workers
+
+from ..estimating.caveats import LEAST_RATE
+from ..estimating.density_kernels import Reals
+from ..estimating.estimate import FloorEstimate, estimate_floor
+from ..sets.set_list import SetList
+from .cycle_limit import CycleLimit
+from .moves import Scores
+from .screen import order_screen
+from .steps import HIGHEST, LOWEST, OrderSteps
+
+DEFAULT_SECONDS = 60.0
+FINALISTS, WORST_FINALISTS = 6, 2
+WORST_SHARE = 0.2
+
+
+@dataclass(frozen=True)
+class RatedOrder:
+    """An order with its own full estimate, and its cycles per iteration if they are known."""
+
+    order: Order
+    fer: float
+    cycles: int | None
+
+
+@dataclass(frozen=True)
+class OrderRanking:
+    """What a search found. Every rate in it is an estimate.
+
+    Attributes
+    ----------
+    finalists
+        The best orders and the natural one, lowest floor first, as far as `max_cycles` allows.
+    worst
+        The worst order found, whatever its cycles.
+    estimate
+        That of the best order.
+    scores
+        The rough rate of every order screened, which shows the spread.
+    exhaustive
+        Whether every order was screened.
+    timed_out
+        Whether the clock cut the search short. If not, `seed` and `seconds` reproduce it.
+    remark
+        Why there was nothing to search, if so.
+    """
+
+    ebn0: float
+    finalists: tuple[RatedOrder, ...]
+    natural: RatedOrder
+    worst: RatedOrder
+    estimate: FloorEstimate = field(repr=False)
+    scores: Reals = field(repr=False, compare=False)
+    exhaustive: bool
+    seed: int
+    seconds: float
+    timed_out: bool
+    remark: str | None
+
+    @property
+    def best(self) -> RatedOrder:
+        """The finalist with the lowest floor."""
+        return self.finalists[0]
+
+    def fields(self) -> dict[str, Any]:
+        """The ranking, ready for JSON."""
+        named = {"": self.best, "natural_": self.natural, "worst_": self.worst}
+        plain = "ebn0", "exhaustive", "seed", "seconds", "timed_out", "remark"
+        return {
+            **{start + key: value for start in named for key, value in vars(named[start]).items()},
+            **{name: getattr(self, name) for name in plain},
+            "orders_screened": len(self.scores),
+            "finalists": [vars(each) for each in self.finalists],
+            "model": self.estimate.model,
+            "outside_model": self.estimate.outside_model,
+            "caveats": self.estimate.caveats,
+        }
+
+
+def search_orders(
+    design: Design,
+    sets: SetList,
+    ebn0: float,
+    *,
+    cycles: Callable[[Order], int] | None = None,
+    max_cycles: int | None = None,
+    seconds: float | None = None,
+    seed: int = 0,
+    workers: Workers = LOCAL,
+) -> OrderRanking:
+    """Rank the layer orders by the floor that `sets` give at `ebn0` dB.
+
+    All orders are screened for up to 8 layers, and those of a local search above that. `seconds`
+    sets the amount of work and caps its time; the full estimates of nine orders come on top.
+    `cycles` gives an order's cycles per iteration, which `max_cycles` bounds.
+    """
+    seconds = DEFAULT_SECONDS if seconds is None else seconds
+    if not 0 < seconds < math.inf:
+        raise InputError(f"the search needs a finite time above 0 seconds, not {seconds}")
+    design, limit = design.changed(order="natural"), CycleLimit(cycles, max_cycles)
+    start = limit.first_allowed(design.order)
+    estimates = {design.order: estimate_floor(design, sets, ebn0)}
+
+    remark = _nothing_to_search(design, estimates[design.order])
+    screened: Scores = {}
+    contenders, timed_out = [start], False
+    if remark is None:
+        rng = np.random.default_rng(seed)
+        screen = order_screen(design, estimates[design.order], rng, workers)
+        steps = OrderSteps(screen, limit, start, seconds, time.time(), rng, workers)
+        screened = steps.screen_orders()
+        contenders = steps.rescore(screened, LOWEST, 1 - WORST_SHARE)[:FINALISTS]
+        contenders += steps.rescore(screened, HIGHEST, WORST_SHARE)[:WORST_FINALISTS]
+        timed_out = steps.is_late()
+
+    missing = [order for order in dict.fromkeys(contenders) if order not in estimates]
+    estimates |= _full_estimates(design, sets, ebn0, missing, workers)
+    rated = [RatedOrder(order, each.fer, limit.cost(order)) for order, each in estimates.items()]
+    allowed = sorted((each for each in rated if limit.allows(each.order)), key=lambda r: r.fer)
+    natural = rated[0]
+    finalists = [each for rank, each in enumerate(allowed) if rank < FINALISTS or each is natural]
+    return OrderRanking(
+        ebn0=ebn0,
+        finalists=tuple(finalists),
+        natural=natural,
+        worst=max(rated, key=lambda each: each.fer),
+        estimate=estimates[finalists[0].order],
+        scores=np.array(list(screened.values())),
+        exhaustive=len(screened) == math.factorial(design.code.layers),
+        seed=seed,
+        seconds=seconds,
+        timed_out=timed_out,
+        remark=remark,
+    )
+
+
+def _nothing_to_search(design: Design, natural: FloorEstimate) -> str | None:
+    if design.decoder.schedule != "layered":
+        return f"The {design.decoder.schedule} schedule has no layer order."
+    if design.code.layers == 1:
+        return "The code has one layer, so there is only one order."
+    if not natural.groups:
+        return "No trapping set is listed, so nothing tells the orders apart."
+    if natural.groups[0].fer < LEAST_RATE:
+        return "No listed trapping set fails, so nothing tells the orders apart."
+    return None
+
+
+def _full_estimates(
+    design: Design, sets: SetList, ebn0: float, orders: list[Order], workers: Workers
+) -> dict[Order, FloorEstimate]:
+    designs = [design.changed(order=order) for order in orders]
+    found = workers.map(partial(estimate_floor, sets=sets, ebn0=ebn0), designs)
+    estimates = {}
+    with progress_bar("Estimating finalists", len(orders), "orders") as bar:
+        for order, estimate in zip(orders, found, strict=True):
+            estimates[order] = estimate
+            bar.update()
+    return estimates

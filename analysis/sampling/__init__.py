@@ -1,0 +1,1 @@
+"""The floor by importance sampling on the real decoder. See docs/sampling.md."""

@@ -1,0 +1,71 @@
+"""New components for the mixture, read off the failures of a pilot round."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from lowfloor.model.design import Design
+
+from ..sets.trapping_set import TrappingSet
+from .biased_frames import Floats
+from .mixture import Mixture
+from .tally import Tally
+
+_MOST_SHARE = 0.02
+# Learning a shift for each neighbour takes many hits, so only a dominant set gets them.
+_DOMINANT_SHARE, _MOST_NEIGHBOURS = 0.1, 64
+_FIRST_NEIGHBOUR_SIZE = 0.3
+
+
+class Aim(NamedTuple):
+    """How often to draw a set, and the shift of each of its variables."""
+
+    share: float
+    sizes: Floats
+
+
+def new_aims(mixture: Mixture, tally: Tally, designs: Sequence[Design]) -> dict[TrappingSet, Aim]:
+    """The sets that trapped the decoders and that the mixture lacks.
+
+    A dominant set also comes with the other variables of its unsatisfied checks, since it fails
+    far sooner when they are weak.
+    """
+    shares: defaultdict[TrappingSet, float] = defaultdict(float)
+    pulls: defaultdict[TrappingSet, float] = defaultdict(float)
+    for trapping_set, share, noise in _sightings(mixture, tally, designs):
+        shares[trapping_set] += share
+        pulls[trapping_set] += share * noise
+
+    aims = {}
+    for each, share in shares.items():
+        size = pulls[each] / share
+        aims[each] = Aim(min(share, _MOST_SHARE), np.full(each.a, size))
+        if share >= _DOMINANT_SHARE and (wide := _with_neighbours(each)).a <= _MOST_NEIGHBOURS:
+            is_member = np.isin(wide.variables, each.variables)
+            aims[wide] = Aim(share / 2, np.where(is_member, size, _FIRST_NEIGHBOUR_SIZE))
+    known = set(mixture.table.sets)
+    return {each: aim for each, aim in aims.items() if each not in known}
+
+
+def _sightings(
+    mixture: Mixture, tally: Tally, designs: Sequence[Design]
+) -> Iterator[tuple[TrappingSet, float, float]]:
+    """Each witness's set, its share of all designs' failures, and its sent bits' mean noise."""
+    code = mixture.table.code
+    is_sent = np.isin(np.arange(code.n), code.sent)
+    for design, witnesses in zip(designs, tally.witnesses, strict=True):
+        for failure, share in witnesses.classified(design, mixture.ebn0):
+            sent = [variable for variable in failure.trapped if is_sent[variable]]
+            if sent and failure.trapping_set:
+                noise = float(witnesses.noise[failure.frame, sent].mean())
+                yield failure.trapping_set, share / len(designs), noise
+
+
+def _with_neighbours(inner: TrappingSet) -> TrappingSet:
+    matrix = inner.code.matrix
+    odd = [check for check, edges in inner.checks.items() if len(edges) % 2]
+    neighbours = [matrix.indices[matrix.indptr[check] : matrix.indptr[check + 1]] for check in odd]
+    variables = np.unique(np.concatenate([inner.variables, *neighbours]))
+    return TrappingSet(inner.code, tuple(variables.tolist()))

@@ -1,0 +1,71 @@
+"""Many trapping sets in flat arrays, for NumPy and the kernels."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lowfloor.model.code import Code
+
+from ..sets.trapping_set import TrappingSet
+from .biased_frames import Floats, Indices, Shifts
+
+
+@dataclass(frozen=True, eq=False)
+class SetTable:
+    """Sets laid end to end, with one *entry* for each variable of each set."""
+
+    code: Code
+    sets: tuple[TrappingSet, ...]
+
+    def __len__(self) -> int:
+        return len(self.sets)
+
+    @cached_property
+    def starts(self) -> Indices:
+        """Where each set's entries begin, and where the last one's end."""
+        return np.cumsum([0, *(each.a for each in self.sets)])
+
+    @cached_property
+    def variables(self) -> Indices:
+        """The variable of each entry."""
+        return np.array([v for each in self.sets for v in each.variables], dtype=np.intp)
+
+    @cached_property
+    def set_of(self) -> Indices:
+        """The set to which each entry belongs."""
+        return np.repeat(np.arange(len(self)), np.diff(self.starts))
+
+    @cached_property
+    def is_sent(self) -> NDArray[np.bool_]:
+        """Whether any cyclic shift of each entry is sent."""
+        return np.isin(self.variables // self.code.z, self.code.sent // self.code.z)
+
+    def sums(self, values: NDArray[Any]) -> Floats:
+        """Each set's sum of values, which are given for every entry."""
+        return np.bincount(self.set_of, values, minlength=len(self)).astype(np.float64)
+
+    def even_sizes(self, lengths: Floats) -> Floats:
+        """The sizes, by entry, of shifts of these lengths that are even on the sent bits."""
+        return (lengths / np.sqrt(np.maximum(self.sums(self.is_sent), 1)))[
+            self.set_of
+        ] * self.is_sent
+
+    def entries(self, sets: Indices) -> tuple[Indices, Indices]:
+        """The entries of some sets, and for each entry the place of its set in `sets`."""
+        sizes = self.starts[sets + 1] - self.starts[sets]
+        places = np.repeat(np.arange(len(sets)), sizes)
+        return np.arange(len(places)) + (self.starts[sets + 1] - sizes.cumsum())[places], places
+
+    def rotated(self, entries: Indices, turns: Indices) -> Indices:
+        """The variables of some entries, each shifted cyclically within its block column."""
+        columns, places = np.divmod(self.variables[entries], self.code.z)
+        return columns * self.code.z + (places + turns) % self.code.z
+
+    def shifts(self, sets: Indices, sizes: Floats, rng: np.random.Generator) -> Shifts:
+        """Frame f gets a random cyclic shift of `sets[f]`; `sizes` has one value for each entry."""
+        entries, frames = self.entries(sets)
+        turns = rng.integers(self.code.z, size=len(sets))
+        return Shifts(frames, self.rotated(entries, turns[frames]), sizes[entries])

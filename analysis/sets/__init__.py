@@ -1,0 +1,1 @@
+"""Trapping sets, and the exact and the quick ways to find them."""

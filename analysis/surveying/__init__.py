@@ -1,0 +1,1 @@
+"""Choosing the Eb/N0 and the sets by which a design is judged."""

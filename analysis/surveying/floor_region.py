@@ -1,0 +1,56 @@
+"""Finding an Eb/N0 at which a design's errors come from its floor and not from its waterfall."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from lowfloor.model.channel import transmit
+from lowfloor.model.decoding import decode
+from lowfloor.model.design import Design
+
+from ..sampling.floor_sample import FloorSample
+
+# The point sought has at most this error rate, and at most this share of it from the waterfall.
+FLOOR_RATE, WATERFALL_SHARE = 1e-7, 0.2
+_GRID = 0.25
+_MOST_LOOKS = 4
+_LOWEST, _HIGHEST = -2.0, 14.0
+_BISECTIONS, _FRAMES_PER_BISECTION = 7, 64
+
+
+def floor_point(
+    design: Design, look: Callable[[float], FloorSample], rng: np.random.Generator
+) -> FloorSample:
+    """The first of a few samples, at rising Eb/N0, that lies on the floor; or else the last."""
+    # A waterfall's width in dB goes with the inverse root of the length.
+    width = 60 / math.sqrt(max(design.code.transmitted, 256))
+    sample = look(_on_grid(_waterfall_middle(design, rng) + width + _GRID))
+    for _ in range(_MOST_LOOKS - 1):
+        if sample.fer <= FLOOR_RATE and sample.failures.waterfall <= WATERFALL_SHARE:
+            break
+        sample = look(_on_grid(sample.ebn0 + max(_rise_needed(sample.fer), width / 5, _GRID)))
+    return sample
+
+
+def _waterfall_middle(design: Design, rng: np.random.Generator) -> float:
+    """The Eb/N0 at which half of the frames fail."""
+    code, low, high = design.code, _LOWEST, _HIGHEST
+    words = code.encoder.encode(rng.integers(0, 2, (_FRAMES_PER_BISECTION, code.k), np.uint8))
+    for _ in range(_BISECTIONS):
+        middle = (low + high) / 2
+        wrong = decode(design, transmit(code, words, middle, rng)).bits != words
+        low, high = (middle, high) if wrong.any(axis=1).mean() > 0.5 else (low, middle)
+    return high
+
+
+def _rise_needed(fer: float) -> float:
+    """On a floor, the logarithm of the rate is about in proportion to Eb/N0 as a ratio."""
+    if fer <= FLOOR_RATE:
+        return 0.0
+    # The sets' number, taken as a thousand, is the factor before that exponential.
+    return min(10 * math.log10(math.log(FLOOR_RATE / 2e3) / math.log(fer / 1e3)), 3.0)
+
+
+def _on_grid(ebn0: float) -> float:
+    return round(ebn0 / _GRID) * _GRID

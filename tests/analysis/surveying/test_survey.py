@@ -1,0 +1,114 @@
+import json
+
+import numpy as np
+import pytest
+
+from lowfloor.analysis import find_sets, survey
+from lowfloor.analysis.sampling.measuring import sample_floor
+from lowfloor.analysis.surveying.floor_region import FLOOR_RATE
+from lowfloor.analysis.surveying.surveyor import Surveyor
+from lowfloor.model import InputError, Workers, load_design
+from support import random_code, random_design
+
+EFFORT = 0.05
+
+
+@pytest.fixture
+def no_decoding(monkeypatch):
+    return lambda: monkeypatch.setattr(Surveyor, "run", None)
+
+
+def test_open_keys_come_from_the_failures():
+    surveyed = survey(load_design("irregular-640"), effort=EFFORT)
+    assert (surveyed.max_a, surveyed.max_b, surveyed.sets.complete) == (5, 5, True)
+    assert surveyed.design == load_design("irregular-640", ebn0=surveyed.ebn0, max_a=5, max_b=5)
+    assert surveyed.failures.explained > 0.9
+    assert f"judged at {surveyed.ebn0:g} dB" in surveyed.notes[0]
+    sample = sample_floor(surveyed.design, surveyed.sets, surveyed.ebn0, max_frames=60_000)
+    assert FLOOR_RATE / 100 < sample.fer < 10 * FLOOR_RATE
+
+
+def test_a_given_range_gives_the_exact_list_without_decoding(no_decoding):
+    no_decoding()
+    design = load_design("tanner-155", ebn0=6, max_a=8, max_b=2)
+    surveyed = survey(design)
+    assert surveyed.sets == find_sets(design.code, 8, 2)
+    assert (surveyed.design, surveyed.failures, surveyed.notes) == (design, None, ())
+
+
+def test_discovered_sets_explain_what_a_small_range_misses():
+    design = load_design("wifi-648-r56", max_a=4, max_b=2)
+    exact = survey(design, effort=EFFORT)
+    assert exact.sets == find_sets(design.code, 4, 2)
+    assert exact.failures.explained < 0.3
+    fed = survey(design, discover=True, effort=EFFORT)
+    assert fed.ebn0 == exact.ebn0
+    assert len(fed.sets) == len(exact.sets) + fed.discovered
+    assert fed.failures.explained > 0.8
+
+
+def test_stray_failures_of_the_waterfall_do_not_set_the_range():
+    surveyed = survey(load_design("wimax-576-r34b", ebn0=4.5), discover=False, effort=0.1)
+    assert surveyed.max_a >= 7
+
+
+def test_a_set_that_only_the_exact_search_leads_to_is_found():
+    surveyed = survey(load_design("wigig-672-r34", ebn0=4.75), effort=0.1)
+    sample = sample_floor(surveyed.design, surveyed.sets, 4.75, max_frames=150_000)
+    # Plain Monte Carlo counts 129 errors in 50 million frames, a fifth on a (6,2) set with a leaf.
+    assert sample.fer == pytest.approx(129 / 50e6, rel=0.25)
+    assert (6, 2) in {(each.a, each.b) for each in list(sample.set_fer)[:4]}
+
+
+def test_the_waterfall_is_named():
+    surveyed = survey(load_design("wifi-648-r12", ebn0=1.5), effort=EFFORT)
+    assert "the waterfall dominates at 1.5 dB" in surveyed.notes[-1]
+
+
+def test_all_orders_and_schedules_share_one_cached_survey(no_decoding):
+    first = survey(load_design("tanner-155"), effort=0.01)
+    no_decoding()
+    other = load_design("tanner-155", order=[2, 0, 1], schedule="flooding")
+    again = survey(other, effort=0.01)
+    assert (again.sets, again.fields()) == (first.sets, first.fields())
+    assert again.design.decoder == other.decoder
+    with pytest.raises(TypeError):
+        survey(other.changed(offset=2), effort=0.01)
+
+
+def test_workers_change_nothing(tmp_path, monkeypatch):
+    design, surveys = load_design("tanner-155", ebn0=6), []
+    for count in (1, 3):
+        monkeypatch.setenv("LOWFLOOR_CACHE", str(tmp_path / str(count)))
+        surveys.append(survey(design, effort=0.01, workers=Workers(count)))
+    assert surveys[0] == surveys[1]
+
+
+def test_a_survey_cut_short_is_not_cached(tmp_path, monkeypatch):
+    monkeypatch.setenv("LOWFLOOR_CACHE", str(tmp_path))
+    assert survey(load_design("tanner-155"), effort=0.01, seconds=1e-3).notes
+    assert not (tmp_path / "surveys").exists()
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("seed", range(4))
+def test_any_small_design_is_served(seed):
+    rng = np.random.default_rng(seed)
+    design = random_design(rng, random_code(rng, z=[1, 2, 7][seed % 3], sums=True))
+    surveyed = survey(design, effort=1e-3)
+    sample = sample_floor(surveyed.design, surveyed.sets, surveyed.ebn0, max_frames=2000)
+    assert 0 <= sample.fer_low <= sample.fer <= sample.fer_high <= 1
+    assert json.dumps([surveyed.fields(), sample.fields()], allow_nan=False)
+
+
+def test_a_bad_effort_is_refused():
+    with pytest.raises(InputError, match="effort must be above 0"):
+        survey(load_design("tanner-155"), effort=0)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("name", ["nr-bg1-z384", "nr-bg2-z2", "ccsds-c2-8176", "ccsds-tc-128"])
+def test_punctured_codes_and_sums_of_circulants_are_served(name):
+    surveyed = survey(load_design(name), effort=0.3)
+    assert surveyed.sets.complete
+    assert surveyed.failures.explained > 0.2
