@@ -1,19 +1,18 @@
 """Keeping results of long searches on disk. A cache that fails only costs time."""
 
-import hashlib
 import json
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from lowfloor.model.storage import cache_folder, write_text
+from lowfloor.model.storage import cache_folder, digest, write_text
 
 
 def cached_fields(kind: str, key: object) -> dict[str, Any] | None:
     """What was stored under a JSON-able key, if it is still there and undamaged."""
     with suppress(OSError, ValueError, KeyError, TypeError):
         entry = json.loads(_path(kind, key).read_text(encoding="utf-8"))
-        if entry["digest"] == _digest(entry["fields"]):
+        if entry["digest"] == digest(entry["fields"]):
             return entry["fields"]
     return None
 
@@ -21,12 +20,8 @@ def cached_fields(kind: str, key: object) -> dict[str, Any] | None:
 def store_fields(kind: str, key: object, fields: dict[str, Any]) -> None:
     """Keep JSON-able fields under a key."""
     with suppress(OSError):
-        write_text(_path(kind, key), json.dumps({"digest": _digest(fields), "fields": fields}))
+        write_text(_path(kind, key), json.dumps({"digest": digest(fields), "fields": fields}))
 
 
 def _path(kind: str, key: object) -> Path:
-    return cache_folder() / kind / f"{_digest(key)}.json"
-
-
-def _digest(value: object) -> str:
-    return hashlib.sha256(json.dumps(value).encode()).hexdigest()[:32]
+    return cache_folder() / kind / f"{digest(key)}.json"

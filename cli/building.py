@@ -5,10 +5,11 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from lowfloor.analysis.sampling.measuring import check_limits
 from lowfloor.hdl import check_buildable
 from lowfloor.model.design import Design
 from lowfloor.model.design_export import design_fields, design_text, toml_text
+from lowfloor.model.design_file import DESIGN_FILE
+from lowfloor.model.errors import check_positive
 from lowfloor.model.storage import check_folder, write_texts
 from lowfloor.model.workers import LOCAL, Workers
 from lowfloor.sim import cosimulate, require_tools, synthesize
@@ -22,7 +23,6 @@ from .report.fields import report_fields
 from .report.page import report_page
 from .traps import MOST_SETS, quick_traps
 
-DESIGN_FILE = "design.toml"
 _DESIGN_HEADER = "# Written by lowfloor. With every value resolved, it gives the same Verilog.\n\n"
 
 
@@ -58,7 +58,7 @@ def build(
         The record of the `tune` run that gave this design, to put its front into the report.
     """
     folder = Path(folder)
-    check_limits(effort=effort, seconds=seconds, frames=frames)
+    check_positive(effort=effort, seconds=seconds, frames=frames)
     _check_before_work(design, folder, max_cycles, synth)
 
     budget = Budget(effort, seconds, seed, workers)

@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from lowfloor.analysis.sampling.floor_sample import FloorSample
-from lowfloor.analysis.sampling.measuring import check_limits, sample_together
+from lowfloor.analysis.sampling.measuring import sample_together
 from lowfloor.analysis.surveying.survey import survey
 from lowfloor.hdl import check_buildable
 from lowfloor.model.design import Design
 from lowfloor.model.design_export import design_fields
-from lowfloor.model.errors import InputError
+from lowfloor.model.errors import InputError, check_positive
 from lowfloor.model.workers import LOCAL, Workers
 from lowfloor.sim import synthesize
 from lowfloor.sim.tools import require_synthesis
@@ -36,7 +36,7 @@ def compare(
     With `floor`, designs of one code are sampled on the same frames, at the Eb/N0 of the first of
     them. `synth` is `ecp5` or `xc7`, to synthesise each.
     """
-    check_limits(effort=effort)
+    check_positive(effort=effort)
     for label, design in designs.items():
         try:
             check_buildable(design)

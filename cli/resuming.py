@@ -1,7 +1,5 @@
 """Letting the same command go on after an interruption, with or without `--checkpoint`."""
 
-import hashlib
-import json
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -10,7 +8,7 @@ from typing import Any
 
 import click
 
-from lowfloor.model.storage import cache_folder
+from lowfloor.model.storage import cache_folder, digest
 
 from .output import note
 from .value_types import OutputFile
@@ -48,5 +46,4 @@ def _in_cache(request: Any) -> Path | None:
     if not (folder.is_dir() and os.access(folder, os.W_OK)):
         note(f"cannot write to {folder}, so only a run with --checkpoint can be resumed")
         return None
-    text = json.dumps(request, sort_keys=True)
-    return folder / hashlib.sha256(text.encode()).hexdigest()[:32]
+    return folder / digest(request)

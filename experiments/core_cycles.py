@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from lowfloor.hdl import PortLayout, frame_timing, verilog_text
 from lowfloor.model import Design, named_code
-from lowfloor.model.channel import quantize, transmit
+from lowfloor.model.channel import quantize, random_codewords, transmit
 from lowfloor.sim.harness import Harness, compile_harness
 from lowfloor.sim.packets import input_packets, model_answers
 from lowfloor.sim.tools import scratch_folder
@@ -49,7 +49,7 @@ def row(
     circulants, compiled = len(code.circulants), frame_timing(design, number).cycles_per_iteration
     cycles, iterations = run(harness, layout, number, rng.integers(-8, 9, (frames, code.n)))
     ebn0 = EBN0_BY_RATE[name[-2:]]
-    codewords = code.encoder.encode(rng.integers(0, 2, (frames, code.k)))
+    codewords = random_codewords(code, frames, rng)
     channel = quantize(design.decoder, transmit(code, codewords, ebn0, rng))
     early_cycles, early_iterations = run(harness, layout, number, channel)
     return (

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lowfloor.model import Design, decode, load_design
-from lowfloor.model.channel import quantize, transmit
+from lowfloor.model.channel import quantize, random_codewords, transmit
 from lowfloor.model.kernels.arithmetic import lane_type
 from lowfloor.model.kernels.extension import VECTOR_BYTES
 
@@ -76,7 +76,7 @@ def main() -> None:
     """Time every decoder on the same frames."""
     plain = load_design("wifi-1944-r12", iterations=ITERATIONS, stop="never")
     code, rng = plain.code, np.random.default_rng(0)
-    words = code.encoder.encode(rng.integers(0, 2, (FRAMES, code.k)))
+    words = random_codewords(code, FRAMES, rng)
     llrs = transmit(code, words, EBN0, rng)
     print(f"{code.name}, {ITERATIONS} iterations, {8 * VECTOR_BYTES}-bit vectors")
     for name, keys in DECODERS.items():

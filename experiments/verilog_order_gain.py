@@ -12,7 +12,7 @@ import numpy as np
 
 from lowfloor.hdl import PortLayout, verilog_text
 from lowfloor.model import Design, load_design
-from lowfloor.model.channel import quantize, transmit
+from lowfloor.model.channel import quantize, random_codewords, transmit
 from lowfloor.model.intervals import rate_interval
 from lowfloor.model.progress import progress_bar
 from lowfloor.model.workers import Workers
@@ -29,7 +29,7 @@ PAPER_ORDERS = ["1,2,0,6,3,4,5", "3,5,4,6,2,0,1"]
 def run_batch(design: Design, harness: Harness, patience: int, index: int) -> Counter[str]:
     """The counts of one batch, whose frames depend on its index alone."""
     code, layout, rng = design.code, PortLayout(design), np.random.default_rng(index)
-    codewords = code.encoder.encode(rng.integers(0, 2, (BATCH, code.k)))
+    codewords = random_codewords(code, BATCH, rng)
     packets = input_packets(layout, quantize(design.decoder, transmit(code, codewords, EBN0, rng)))
     answers, _ = harness.stream(packets, patience)
     beats = np.frombuffer(b"".join(answer.data for answer in answers), np.uint8)

@@ -95,8 +95,10 @@ def _check_options(size: Dimensions) -> None:
     design = size.design
     if not size.is_serial and size.slots > 1:
         raise InputError('frames_in_flight = 2 needs architecture = "circulant"')
-    if design.hardware.output_format == "message" and not all(code.k for code in size.ports.codes):
-        raise InputError('output_format = "message" needs a code with message bits')
+    if design.hardware.output_format == "message":
+        # Finding the message's place is what refuses a code that has none.
+        for code in range(len(size.folds)):
+            size.ports.output_positions(code)
     if not design.hardware.compress_messages:
         return
     if not size.is_serial or design.decoder.rule != "min-sum":

@@ -3,8 +3,6 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-import numpy as np
-
 from lowfloor.model.design import Design
 from lowfloor.model.settings import DecoderSettings
 
@@ -44,7 +42,7 @@ class Dimensions:
 
     @cached_property
     def _app_reach(self) -> int:
-        checks = max(int(np.bincount(code.circulants[:, 1]).max()) for code in self.ports.codes)
+        checks = max(int(code.column_degrees.max()) for code in self.ports.codes)
         return self.design.decoder.channel_max + checks * self.design.decoder.message_max
 
     @cached_property
@@ -85,7 +83,7 @@ class Dimensions:
     @cached_property
     def degree(self) -> int:
         """The variables of a check."""
-        return max(int(np.diff(code.layer_starts).max()) for code in self.ports.codes)
+        return max(int(code.layer_degrees.max()) for code in self.ports.codes)
 
     @property
     def longest_period(self) -> int:

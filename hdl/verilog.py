@@ -3,12 +3,10 @@
 import re
 import subprocess
 import sys
-from dataclasses import fields
-from typing import Any
 
 from lowfloor.model.design import Design
+from lowfloor.model.design_export import design_fields
 from lowfloor.model.errors import ToolError
-from lowfloor.model.settings import FLOAT_ONLY_KEYS
 
 from .block import ModuleLibrary
 from .core import Decoder
@@ -68,12 +66,8 @@ def _header(design: Design) -> str:
             f"  layer order: {', '.join(map(str, mode.order))}",
             f"  cycles per iteration: {cycles_per_iteration(mode)}",
         ]
-    resolved = {"offset": design.decoder.offset_units, "app_limit": design.decoder.app_max}
-    sections: dict[str, Any] = {"Decoder": design.decoder, "Hardware": design.hardware}
-    for title, settings in sections.items():
-        lines += ["", f"{title}:"]
-        for key in fields(settings):
-            value = resolved.get(key.name, getattr(settings, key.name))
-            if value is not None and key.name not in ("order", *FLOAT_ONLY_KEYS):
-                lines.append(f"  {key.name} = {value}")
+    sections = design_fields(design)
+    for title in ("decoder", "hardware"):
+        keys = [f"  {key} = {value}" for key, value in sections[title].items() if key != "order"]
+        lines += ["", f"{title.capitalize()}:", *keys]
     return "".join(f"// {line}".rstrip() + "\n" for line in lines)

@@ -13,7 +13,7 @@ from .kernels.lanes import LaneDecoder
 from .kernels.noise import MOST_CHANNEL_BITS, noise_of
 from .kernels.trials import BitSet, Sender, Trials, send
 from .kernels.vectors import aligned_array
-from .point import Failures, Point
+from .point import Failures, FrameOutcomes, Point
 
 # Codewords are made ahead for a chunk of frames. At the end of a chunk lanes run idle.
 _CHUNK_FRAMES = 2**15
@@ -79,21 +79,9 @@ def _bit_sets(code: Code) -> tuple[BitSet, BitSet, BitSet]:
 
 
 def _counts(design: Design, ebn0: float, trials: Trials, keep: int) -> Point:
-    failed = np.flatnonzero(trials.wrong_in_frame != 0)
-    wrong_in_message = trials.wrong_in_message[failed]
-    return Point(
-        ebn0,
-        design.code.n,
-        design.code.k,
-        _sent_again(design, trials, failed[:keep]),
-        frames=len(trials.iterations),
-        frame_errors=len(failed),
-        bit_errors=int(trials.wrong_in_frame[failed].sum()),
-        message_frame_errors=int(np.count_nonzero(wrong_in_message)),
-        message_bit_errors=int(wrong_in_message.sum()),
-        undetected=int(np.count_nonzero(trials.success[failed])),
-        iterations=int(trials.iterations.sum()),
-    )
+    outcomes = FrameOutcomes._make(getattr(trials, name) for name in FrameOutcomes._fields)
+    kept = np.flatnonzero(trials.wrong_in_frame != 0)[:keep]
+    return Point.counted(design, ebn0, outcomes, _sent_again(design, trials, kept))
 
 
 def _sent_again(design: Design, trials: Trials, frames: NDArray[np.intp]) -> Failures:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .catalog import named_code
-from .channel import quantize, transmit
+from .channel import quantize, random_codewords, transmit
 from .decoding import decode
 from .design import Design
 from .kernels.arithmetic import lane_type
@@ -131,7 +131,7 @@ def _random_llrs(
     design: Design, ebn0: float, frames: int, rng: np.random.Generator
 ) -> NDArray[np.float64]:
     code = design.code
-    return transmit(code, code.encoder.encode(rng.integers(0, 2, (frames, code.k))), ebn0, rng)
+    return transmit(code, random_codewords(code, frames, rng), ebn0, rng)
 
 
 def _decoding(design: Design, llrs: NDArray[np.float64]) -> Job:

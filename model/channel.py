@@ -16,6 +16,11 @@ def noise_deviation(code: Code, ebn0: float) -> float:
     return float((2 * code.rate * 10 ** (ebn0 / 10)) ** -0.5)
 
 
+def random_codewords(code: Code, count: int, rng: np.random.Generator) -> NDArray[np.uint8]:
+    """The codewords `(count, n)` of random messages."""
+    return code.encoder.encode(rng.integers(0, 2, (count, code.k), dtype=np.uint8))
+
+
 def transmit(
     code: Code,
     codewords: ArrayLike,

@@ -2,7 +2,7 @@
 
 import json
 import time
-from dataclasses import asdict, fields
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile
@@ -10,7 +10,7 @@ from zipfile import BadZipFile
 import numpy as np
 
 from .design import Design
-from .errors import InputError
+from .errors import InputError, check_version
 from .point import Failures, Point
 from .storage import atomic_file
 
@@ -24,13 +24,7 @@ _SCALARS = [entry.name for entry in fields(Point) if entry.name != "failures"]
 
 def decoding_identity(design: Design) -> dict[str, Any]:
     """All of a design that its error rate depends on, as JSON would return it."""
-    decoder = design.decoder
-    resolved = {
-        "order": list(design.order),
-        "app_limit": decoder.app_max,
-        "offset": decoder.offset_units if decoder.is_fixed else decoder.offset_llr,
-    }
-    return {"code": design.code.fingerprint} | asdict(decoder) | resolved
+    return {"code": design.code.fingerprint} | design.decoder_keys()
 
 
 class Checkpoint:
@@ -92,11 +86,7 @@ def check_header(
     """Refuse the checkpoint of another command, version or run, naming the first difference."""
     if header["kind"] != kind:
         raise InputError(f"{path} is a checkpoint of {header['kind']}, not of {kind}")
-    if header["version"] != version:
-        raise InputError(
-            f"{path} is a checkpoint of version {header['version']}; "
-            f"this lowfloor reads version {version}"
-        )
+    check_version(path, header["version"], version)
     for name, value in identity.items():
         if (saved := header["identity"][name]) != value:
             difference = "another code" if name == "code" else f"{name} = {saved}, not {value}"

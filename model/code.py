@@ -135,6 +135,20 @@ class Code:
         """Layer j owns the circulants from `layer_starts[j]` up to `layer_starts[j + 1]`."""
         return _frozen(np.searchsorted(self.circulants[:, 0], np.arange(self.layers + 1)))
 
+    @cached_property
+    def layer_degrees(self) -> NDArray[np.int32]:
+        """For each layer, the variables of one of its checks."""
+        return _frozen(np.diff(self.layer_starts))
+
+    @cached_property
+    def column_degrees(self) -> NDArray[np.int32]:
+        """For each block column, the checks of one of its variables."""
+        return _frozen(np.bincount(self.circulants[:, 1]))
+
+    def rotated(self, variables: NDArray[Any], turns: Any) -> NDArray[Any]:
+        """The variables, each moved cyclically within its block column."""
+        return variables - variables % self.z + (variables + turns) % self.z
+
     def circulants_of(self, layer: int) -> range:
         """The indices of a layer's circulants, by column and then by shift."""
         return range(self.layer_starts[layer], self.layer_starts[layer + 1])

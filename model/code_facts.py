@@ -34,7 +34,6 @@ class CodeFacts:
 
 def describe(code: Code) -> CodeFacts:
     """The sizes, the rank, the place of the message and the degrees."""
-    layer, column, _ = code.circulants.T
     return CodeFacts(
         name=code.name,
         n=code.n,
@@ -50,11 +49,11 @@ def describe(code: Code) -> CodeFacts:
         message_positions=bit_ranges(code.encoder.message_positions),
         punctured=bit_ranges(code.punctured),
         shortened=bit_ranges(code.shortened),
-        bit_degrees=_degrees(column, code.z),
-        check_degrees=_degrees(layer, code.z),
+        bit_degrees=_degrees(code.column_degrees, code.z),
+        check_degrees=_degrees(code.layer_degrees, code.z),
     )
 
 
-def _degrees(blocks: NDArray[np.int32], z: int) -> dict[int, int]:
-    counts = Counter(np.bincount(blocks).tolist())
+def _degrees(degrees: NDArray[np.int32], z: int) -> dict[int, int]:
+    counts = Counter(degrees.tolist())
     return {degree: counts[degree] * z for degree in sorted(counts)}

@@ -50,6 +50,15 @@ class Design:
             for code, order in [(self.code, self.decoder.order), *self.extra_codes]
         )
 
+    def decoder_keys(self) -> dict[str, Any]:
+        """The `[decoder]` keys as plain values, with the order and every default filled in."""
+        decoder = self.decoder
+        return vars(decoder) | {
+            "order": list(self.order),
+            "app_limit": decoder.app_max,
+            "offset": decoder.offset_units if decoder.is_fixed else decoder.offset_llr,
+        }
+
     def changed(self, **keys: Any) -> Design:
         """A copy with some keys of any section replaced: `design.changed(order=[1, 0])`."""
         changes: dict[str, dict[str, Any]] = {}

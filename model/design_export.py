@@ -23,14 +23,9 @@ _LISTED_ORDER = re.compile(r"^order = \[([\d\s,]+),\s*\]", re.MULTILINE)
 
 def design_fields(design: Design) -> dict[str, Any]:
     """The design file's tables as plain values, with the order and every default filled in."""
-    decoder = design.decoder
-    tables = {name: dict(vars(getattr(design, name))) for name in SECTIONS}
-    tables["decoder"] |= {
-        "order": list(design.order),
-        "app_limit": decoder.app_max,
-        "offset": decoder.offset_units if decoder.is_fixed else decoder.offset_llr,
-    }
-    unused = unused_keys(decoder.arithmetic)
+    tables = {name: vars(getattr(design, name)) for name in SECTIONS}
+    tables["decoder"] = design.decoder_keys()
+    unused = unused_keys(design.decoder.arithmetic)
     document: dict[str, Any] = {"format": FORMAT, "code": code_fields(design.code)}
     for name, table in tables.items():
         document[name] = {k: v for k, v in table.items() if v is not None and k not in unused}

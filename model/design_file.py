@@ -21,7 +21,8 @@ Source = str | os.PathLike[str] | Code | Design | ArrayLike | None
 
 FILE_SECTIONS: dict[str, type] = {"code": CodeSettings, **SECTIONS}
 _KEYS = {name: [entry.name for entry in fields(kind)] for name, kind in FILE_SECTIONS.items()}
-_SAVED = "design.toml"
+# What a build calls its design, so that its folder can stand for it.
+DESIGN_FILE = "design.toml"
 
 
 @dataclass
@@ -86,8 +87,8 @@ def _draft(source: Source) -> _Draft:
     # Names come first, since an output folder is often named after its code.
     if isinstance(source, str) and (is_code_name(source) or not _looks_like_path(source)):
         return _Draft(given=named_code(source))
-    if (path / _SAVED).exists():
-        path /= _SAVED
+    if (path / DESIGN_FILE).exists():
+        path /= DESIGN_FILE
     data = read_bytes(path)
     if not looks_like_design(path.name, data):
         return _Draft({"code": {"file": str(path)}}, data)
@@ -96,7 +97,7 @@ def _draft(source: Source) -> _Draft:
 
 
 def _looks_like_path(text: str) -> bool:
-    return "." in text or os.sep in text or Path(text).is_file() or Path(text, _SAVED).exists()
+    return "." in text or os.sep in text or Path(text).is_file() or Path(text, DESIGN_FILE).exists()
 
 
 def _file_draft(path: Path, data: bytes) -> _Draft:

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from .batch import can_fuse, run_batch
-from .channel import quantize, transmit
+from .channel import quantize, random_codewords, transmit
 from .decoding import decode
 from .design import Design
 from .modulation import axis_bits
-from .point import Failures, Point
+from .point import Failures, FrameOutcomes, Point
 
 _SMALLEST_BATCH = 64
 # A batch is this share of the frames before it, which bounds the work past the last error needed.
@@ -71,23 +71,15 @@ class FrameSource:
 
     def _run_chunk(self, frames: int, rng: np.random.Generator) -> Point:
         code, decoder = self.design.code, self.design.decoder
-        words = code.encoder.encode(rng.integers(0, 2, (frames, code.k), dtype=np.uint8))
+        words = random_codewords(code, frames, rng)
         llrs = transmit(code, words, self.ebn0, rng, self.modulation)
         channel = quantize(decoder, llrs) if decoder.is_fixed else llrs
         decoded = decode(self.design, channel, quantized=True)
         wrong = decoded.bits != words
-        failed = np.flatnonzero(wrong.any(axis=1))
-        wrong_in_message = wrong[failed][:, code.encoder.message_positions]
-        return Point(
-            self.ebn0,
-            code.n,
-            code.k,
-            Failures(words[failed], channel[failed]),
-            frames=frames,
-            frame_errors=len(failed),
-            bit_errors=int(wrong[failed].sum()),
-            message_frame_errors=int(wrong_in_message.any(axis=1).sum()),
-            message_bit_errors=int(wrong_in_message.sum()),
-            undetected=int(decoded.success[failed].sum()),
-            iterations=int(decoded.iterations.sum()),
+        in_frame, in_message = (
+            wrong.sum(axis=1),
+            wrong[:, code.encoder.message_positions].sum(axis=1),
         )
+        outcomes = FrameOutcomes(in_frame, in_message, decoded.iterations, decoded.success)
+        failures = Failures(words[in_frame > 0], channel[in_frame > 0])
+        return Point.counted(self.design, self.ebn0, outcomes, failures)

@@ -9,7 +9,7 @@ from typing import Any, Literal, get_args, get_origin, get_type_hints
 
 import numpy as np
 
-from .errors import InputError, suggestion
+from .errors import InputError, check_choice
 
 _KIND_NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
 _ACCEPTED = {bool: bool, int: Integral, float: Real, str: str}
@@ -42,18 +42,11 @@ def check_keys(settings: Any) -> None:
         if kind is None or (value is None and entry.default is None):
             continue
         if isinstance(kind, tuple):
-            value = _choice(entry.name, value, kind)
+            value = str(value).strip().lower()
+            check_choice(entry.name, value, kind)
         else:
             value = _scalar(entry.name, value, kind, *entry.metadata["range"])
         object.__setattr__(settings, entry.name, value)
-
-
-def _choice(name: str, value: object, choices: tuple[str, ...]) -> str:
-    word = str(value).strip().lower()
-    if word not in choices:
-        listed = ", ".join(choices)
-        raise InputError(f"{name} is {value!r}, not one of {listed}{suggestion(word, choices)}")
-    return word
 
 
 def _scalar(name: str, value: Any, kind: type, low: float, high: float) -> Any:

@@ -11,7 +11,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from .errors import InputError, suggestion
+from .errors import check_choice
 
 # An axis of QPSK is a BPSK channel, so the two give the same LLRs.
 AXIS_BITS = {"bpsk": 1, "qpsk": 1, "16qam": 2, "64qam": 3, "256qam": 4}
@@ -19,11 +19,7 @@ AXIS_BITS = {"bpsk": 1, "qpsk": 1, "16qam": 2, "64qam": 3, "256qam": 4}
 
 def axis_bits(modulation: str) -> int:
     """The number of bits on one axis of a symbol."""
-    if modulation not in AXIS_BITS:
-        raise InputError(
-            f"modulation is {modulation!r}, not one of {', '.join(AXIS_BITS)}"
-            f"{suggestion(modulation, AXIS_BITS)}"
-        )
+    check_choice("modulation", modulation, AXIS_BITS)
     return AXIS_BITS[modulation]
 
 

@@ -9,9 +9,9 @@ from pathlib import Path
 
 from .checkpoint import Checkpoint, decoding_identity
 from .design import Design
-from .errors import InputError
+from .errors import InputError, check_choice, check_positive
 from .frame_source import FrameSource
-from .modulation import axis_bits
+from .modulation import AXIS_BITS
 from .point import Point
 from .progress import progress_bar
 from .workers import LOCAL, Workers
@@ -50,7 +50,8 @@ def simulate(
         A file that keeps the counts. The same call then goes on where an earlier one stopped.
     """
     levels = _levels(ebn0s)
-    _check_run(design, errors, max_frames, modulation)
+    check_positive(errors=errors, max_frames=max_frames)
+    check_choice("modulation", modulation, AXIS_BITS)
     identity = decoding_identity(design) | {"seed": seed, "modulation": modulation}
     saved = Checkpoint(None if checkpoint is None else Path(checkpoint), identity)
     sources = [FrameSource(design, ebn0, seed, modulation, keep) for ebn0 in levels]
@@ -95,13 +96,3 @@ def _levels(ebn0s: float | Iterable[float]) -> list[float]:
         if not low <= ebn0 <= high:
             raise InputError(f"Eb/N0 must be from {low} to {high} dB, not {ebn0:g}")
     return levels
-
-
-def _check_run(design: Design, errors: int | None, max_frames: int, modulation: str) -> None:
-    axis_bits(modulation)
-    if errors is not None and errors < 1:
-        raise InputError(f"errors must be at least 1, not {errors}")
-    if max_frames < 1:
-        raise InputError(f"max_frames must be at least 1, not {max_frames}")
-    if not design.code.k:
-        raise InputError(f"{design.code.name} has no message bits, so it has no Eb/N0")

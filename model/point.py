@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,6 +35,15 @@ _FIELDS = (
     "message_fer",
     "message_ber",
 )
+
+
+class FrameOutcomes(NamedTuple):
+    """For each frame: its wrong bits, those of its message, and what the decoder reported."""
+
+    wrong_in_frame: NDArray[np.integer]
+    wrong_in_message: NDArray[np.integer]
+    iterations: NDArray[np.int32]
+    success: NDArray[np.bool_]
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +104,27 @@ class Point:
     def empty(cls, design: Design, ebn0: float) -> Point:
         """The point before its first frame."""
         return cls(ebn0, design.code.n, design.code.k, Failures.none(design))
+
+    @classmethod
+    def counted(
+        cls, design: Design, ebn0: float, outcomes: FrameOutcomes, failures: Failures
+    ) -> Point:
+        """The point of some decoded frames."""
+        failed = np.flatnonzero(outcomes.wrong_in_frame != 0)
+        wrong_in_message = outcomes.wrong_in_message[failed]
+        return cls(
+            ebn0,
+            design.code.n,
+            design.code.k,
+            failures,
+            frames=len(outcomes.iterations),
+            frame_errors=len(failed),
+            bit_errors=int(outcomes.wrong_in_frame[failed].sum()),
+            message_frame_errors=int(np.count_nonzero(wrong_in_message)),
+            message_bit_errors=int(wrong_in_message.sum()),
+            undetected=int(np.count_nonzero(outcomes.success[failed])),
+            iterations=int(outcomes.iterations.sum()),
+        )
 
     @property
     def fer(self) -> float:

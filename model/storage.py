@@ -1,5 +1,7 @@
 """Writing results so that a failure or a kill leaves the earlier ones whole."""
 
+import hashlib
+import json
 import os
 import secrets
 from collections.abc import Iterator, Mapping
@@ -52,3 +54,8 @@ def check_folder(folder: Path) -> None:
 def cache_folder() -> Path:
     """Where results that can be computed again are kept. It may not exist or be writable."""
     return Path(os.environ.get("LOWFLOOR_CACHE") or platformdirs.user_cache_dir("lowfloor"))
+
+
+def digest(value: object) -> str:
+    """A name for a JSON-able value, fit for a file in the cache."""
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:32]

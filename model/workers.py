@@ -2,7 +2,7 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -10,6 +10,7 @@ from typing import TypeVar
 
 from .cluster import cluster_size, cluster_submitter
 from .errors import InputError
+from .progress import progress_bar
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
@@ -60,6 +61,17 @@ class Workers:
                     yield pending.popleft()()
             while pending:
                 yield pending.popleft()()
+
+    def results(
+        self, work: Callable[[Task], Outcome], tasks: Sequence[Task], label: str, unit: str
+    ) -> dict[Task, Outcome]:
+        """The outcome of each task, found under a progress bar."""
+        with progress_bar(label, len(tasks), unit) as bar:
+            outcomes = {}
+            for task, outcome in zip(tasks, self.map(work, tasks), strict=True):
+                outcomes[task] = outcome
+                bar.update()
+        return outcomes
 
 
 @contextmanager

@@ -5,6 +5,7 @@ from typing import Any
 
 from lowfloor.hdl import frame_timing
 from lowfloor.hdl.ports import PortLayout
+from lowfloor.model.code_settings import bit_ranges
 from lowfloor.model.design import Design
 
 from .rendering import render
@@ -31,9 +32,9 @@ def _code_facts(layout: PortLayout, index: int) -> dict[str, Any]:
         "name": _escaped(code.name),
         "code": code,
         "order": ", ".join(map(str, design.modes[index].order)),
-        "message": _ranges(code.encoder.message_positions.tolist()),
-        "punctured": _ranges(code.punctured.tolist()),
-        "shortened": _ranges(code.shortened.tolist()),
+        "message": bit_ranges(code.encoder.message_positions),
+        "punctured": bit_ranges(code.punctured),
+        "shortened": bit_ranges(code.shortened),
         "input_beats": layout.input_beats(index),
         "output_beats": layout.output_beats(index),
         "timing": timing,
@@ -43,16 +44,6 @@ def _code_facts(layout: PortLayout, index: int) -> dict[str, Any]:
     }
 
 
-def _ranges(positions: list[int]) -> str:
-    """Ascending positions, with each run given by its ends."""
-    members = set(positions)
-    firsts = [position for position in positions if position - 1 not in members]
-    lasts = [position for position in positions if position + 1 not in members]
-    runs = zip(firsts, lasts, strict=True)
-    return ", ".join(f"{first} to {last}" if last > first else f"{first}" for first, last in runs)
-
-
 def _escaped(name: str) -> str:
     """A name from a file, as plain text in a table's cell."""
-    printable = "".join(c if c.isprintable() else " " for c in name)
-    return re.sub(r"[\\`*_\[\]<>|&!~$]", lambda mark: f"&#{ord(mark[0])};", printable)
+    return re.sub(r"[\\`*_\[\]<>|&!~$]", lambda mark: f"&#{ord(mark[0])};", name)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lowfloor.hdl.ports import LLR_BITS
-from lowfloor.model.channel import quantize
+from lowfloor.model.channel import quantize, random_codewords
 from lowfloor.model.decoding import decode
 from lowfloor.model.design import Design
 from lowfloor.model.errors import InputError
@@ -78,10 +78,9 @@ def trapped(design: Design, count: int, rng: np.random.Generator, sets: Sets) ->
     symbols = _symbols(design, count * CANDIDATES_PER_FRAME, rng)
     candidates = _received(design, symbols, FLOOR_REGION, rng)
     inside = np.zeros(symbols.shape, dtype=bool)
-    z = design.code.z
     for number, row in enumerate(inside):
         variables = np.asarray(sets[number % len(sets)])
-        row[variables - variables % z + (variables + rng.integers(z)) % z] = True
+        row[design.code.rotated(variables, rng.integers(design.code.z))] = True
     sizes = np.ceil(rng.uniform(0.1, 1, (len(symbols), 1)) * design.decoder.channel_max)
     candidates = np.where(inside, -symbols * sizes, candidates).astype(np.int16)
 
@@ -128,9 +127,7 @@ def mixed(design: Design, count: int, rng: np.random.Generator) -> Channel:
 
 
 def _symbols(design: Design, count: int, rng: np.random.Generator) -> NDArray[np.int16]:
-    code = design.code
-    messages = rng.integers(0, 2, (count, code.k), dtype=np.uint8)
-    return 1 - 2 * code.encoder.encode(messages).astype(np.int16)
+    return 1 - 2 * random_codewords(design.code, count, rng).astype(np.int16)
 
 
 def _received(

@@ -9,7 +9,7 @@ from typing import Any
 
 from lowfloor.hdl import check_buildable, verilog_text
 from lowfloor.model.design import Design
-from lowfloor.model.errors import InputError, suggestion
+from lowfloor.model.errors import InputError, check_choice
 from lowfloor.model.progress import progress_bar
 
 from .families import FAMILIES, Family
@@ -62,9 +62,7 @@ def synthesize(
 
     `seed` and `clock_mhz` steer the placer. `folder` receives the core's netlist and the logs.
     """
-    if target not in FAMILIES:
-        known = " or ".join(FAMILIES)
-        raise InputError(f"target is {target!r}, not {known}{suggestion(target, FAMILIES)}")
+    check_choice("target", target, FAMILIES)
     if not 1 <= clock_mhz <= 2000:
         raise InputError(f"the clock rate must be from 1 to 2000 MHz, not {clock_mhz:g}")
     check_buildable(design)

@@ -10,7 +10,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import get_args
 
-from lowfloor.model.errors import InputError, ToolError
+from lowfloor.model.errors import ToolError, check_choice
 from lowfloor.model.storage import cache_folder
 
 from .testbench import toolchain
@@ -46,8 +46,7 @@ def require_tools(*, synthesis: bool = False) -> None:
 
 def require_simulator(simulator: SimulatorName) -> None:
     """Raise ToolError unless cocotb can run on that simulator."""
-    if simulator not in get_args(SimulatorName):
-        raise InputError(f"simulator is {simulator!r}, not {' or '.join(get_args(SimulatorName))}")
+    check_choice("simulator", simulator, get_args(SimulatorName))
     _require([*(_verilator_tools() if simulator == "verilator" else [_icarus()]), _cocotb()])
 
 

@@ -53,7 +53,7 @@ def model_remarks(design: Design, sets: SetList, fer: float, cycle_free: float) 
 def _app_clipping(design: Design) -> Iterator[str]:
     """Density evolution does not clip sums, which is right while a clipped APP stays certain."""
     decoder = design.decoder
-    degree = int(np.bincount(design.code.circulants[:, 1]).max())
+    degree = int(design.code.column_degrees.max())
     if (
         not decoder.is_fixed
         or decoder.app_max >= decoder.channel_max + degree * decoder.message_max

@@ -114,7 +114,7 @@ def pass_numbers(design: Design) -> Indices:
 
 
 def _check_size(code: Code, lattice: Lattice, iterations: int) -> None:
-    width = 2 * (lattice.certain + lattice.message_max) + int(np.diff(code.layer_starts).max())
+    width = 2 * (lattice.certain + lattice.message_max) + int(code.layer_degrees.max())
     most = MOST_VALUES // (width * iterations)
     if len(code.circulants) > most:
         raise InputError(
@@ -139,7 +139,7 @@ def _walk(code: Code, passes: list[Pass], fresh: list[dict[int, int]], made: int
     `fresh[column][circulant]` numbers the inputs that still hold, of the `made` so far.
     """
     layer_of, column_of, _ = code.circulants.T.tolist()
-    width = int(np.diff(code.layer_starts).max())
+    width = int(code.layer_degrees.max())
     sources: list[tuple[int, int]] = []
     places: list[int] = []
     steps, heard = [], []

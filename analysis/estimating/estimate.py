@@ -6,7 +6,7 @@ from typing import Any, get_args
 import numpy as np
 
 from lowfloor.model.design import Design
-from lowfloor.model.errors import InputError
+from lowfloor.model.errors import check_choice
 
 from ..sets.set_list import SetList
 from ..sets.trapping_set import TrappingSet
@@ -116,10 +116,8 @@ def estimate_floor(
     docs/method.md describes the two models. The result depends on the arguments alone.
     """
     model = model or default_model(design)
-    if model not in get_args(Model):
-        raise InputError(f"model must be linear or nonlinear, not {model!r}")
-    if sets.code != design.code:
-        raise InputError(f"the trapping sets belong to another code than {design.code.name}")
+    check_choice("model", model, get_args(Model))
+    sets.check_code(design.code)
     design = design.changed(ebn0=ebn0)
 
     packed, densities = pack_sets(design, sets.sets), evolve(design, ebn0)

@@ -143,7 +143,7 @@ class _Ports:
 
     def arrays(self) -> tuple[Indices, NDArray[np.bool_]]:
         code, circulants = self._code, _indices(self._circulants)
-        outside = np.ones((len(circulants), np.diff(code.layer_starts).max()), dtype=bool)
+        outside = np.ones((len(circulants), code.layer_degrees.max()), dtype=bool)
         firsts = code.layer_starts[code.circulants[circulants, 0]].tolist()
         for row, first, (_, inside) in zip(outside, firsts, self._numbers, strict=True):
             row[[circulant - first for circulant in inside]] = False
@@ -177,10 +177,10 @@ def _patterns(
     trapping_set: TrappingSet, status: NDArray[np.int8], is_uniform: bool
 ) -> Counter[tuple[int, ...]]:
     """How many of a set's shifts have each pattern of sent, punctured and shortened bits."""
-    variables, z = np.array(trapping_set.variables), trapping_set.code.z
+    variables = np.array(trapping_set.variables)
     if is_uniform:
         return Counter({tuple(status[variables].tolist()): trapping_set.count})
-    shifted = variables - variables % z + (variables + np.arange(trapping_set.count)[:, None]) % z
+    shifted = trapping_set.code.rotated(variables, np.arange(trapping_set.count)[:, None])
     return Counter(map(tuple, status[shifted].tolist()))
 
 

@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 
 from lowfloor.model.design import Design
+from lowfloor.model.errors import check_positive
 from lowfloor.model.settings import Order
 from lowfloor.model.workers import LOCAL, Workers
 
 from ..sampling.floor_sample import FloorSample, Gain
-from ..sampling.measuring import affordable_frames, check_limits, joint_sample
+from ..sampling.measuring import affordable_frames, joint_sample
 from ..sampling.sampler import MEASURING_SHARE, Sampler, is_precise
 from ..sets.set_list import SetList
 from ..surveying.survey import Survey
@@ -99,7 +100,7 @@ def choose_order(
     meets the natural order on fresh frames, so that the luck which carried it there is no part of
     its gain. An `effort` of 1 takes up to about 100 core-seconds.
     """
-    check_limits(effort=effort)
+    check_positive(effort=effort)
     limit, rng = CycleLimit(cycles, max_cycles), np.random.default_rng(seed)
     natural, rivals = ranking.natural.order, _rivals(design, ranking, limit, rng)
     entrants = dict.fromkeys([natural, *rivals, ranking.worst.order])

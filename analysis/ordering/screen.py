@@ -87,7 +87,7 @@ class OrderScreen:
     @property
     def rescore_work(self) -> float:
         """Roughly the cost of `rescore`, in the same unit."""
-        degrees = np.bincount(self.design.code.circulants[:, 1])
+        degrees = self.design.code.column_degrees.astype(np.int64)
         evolution = CONVOLUTION_WORK * int(degrees @ degrees) * self.inputs.ports.shape[1]
         lines = sum(lines * min(count, len(self.packed)) for lines, count in QUICK_ROUNDS)
         work = evolution + lines * self.screen_work / len(self.packed)

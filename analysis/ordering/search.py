@@ -10,8 +10,7 @@ from typing import Any
 import numpy as np
 
 from lowfloor.model.design import Design
-from lowfloor.model.errors import InputError
-from lowfloor.model.progress import progress_bar
+from lowfloor.model.errors import check_positive
 from lowfloor.model.settings import Order
 from lowfloor.model.workers import LOCAL, Workers
 
@@ -109,9 +108,8 @@ def search_orders(
     sets the amount of work and caps its time; the full estimates of nine orders come on top.
     `cycles` gives an order's cycles per iteration, which `max_cycles` bounds.
     """
-    seconds = DEFAULT_SECONDS if seconds is None else seconds
-    if not 0 < seconds < math.inf:
-        raise InputError(f"the search needs a finite time above 0 seconds, not {seconds}")
+    check_positive(seconds=seconds)
+    seconds = seconds or DEFAULT_SECONDS
     design, limit = design.changed(order="natural"), CycleLimit(cycles, max_cycles)
     start = limit.first_allowed(design.order)
     estimates = {design.order: estimate_floor(design, sets, ebn0)}
@@ -129,7 +127,8 @@ def search_orders(
         timed_out = steps.is_late()
 
     missing = [order for order in dict.fromkeys(contenders) if order not in estimates]
-    estimates |= _full_estimates(design, sets, ebn0, missing, workers)
+    work = partial(_estimate, design, sets, ebn0)
+    estimates |= workers.results(work, missing, "estimating finalists", "orders")
     rated = [RatedOrder(order, each.fer, limit.cost(order)) for order, each in estimates.items()]
     allowed = sorted((each for each in rated if limit.allows(each.order)), key=lambda r: r.fer)
     natural = rated[0]
@@ -161,14 +160,5 @@ def _nothing_to_search(design: Design, natural: FloorEstimate) -> str | None:
     return None
 
 
-def _full_estimates(
-    design: Design, sets: SetList, ebn0: float, orders: list[Order], workers: Workers
-) -> dict[Order, FloorEstimate]:
-    designs = [design.changed(order=order) for order in orders]
-    found = workers.map(partial(estimate_floor, sets=sets, ebn0=ebn0), designs)
-    estimates = {}
-    with progress_bar("Estimating finalists", len(orders), "orders") as bar:
-        for order, estimate in zip(orders, found, strict=True):
-            estimates[order] = estimate
-            bar.update()
-    return estimates
+def _estimate(design: Design, sets: SetList, ebn0: float, order: Order) -> FloorEstimate:
+    return estimate_floor(design.changed(order=order), sets, ebn0)

@@ -55,7 +55,7 @@ class OrderSteps:
         count = max(round(share * self.seconds * per_second), FEWEST_RESCORED)
         rates: Scores = {}
         waiting = self._leading(screened, sign, rates, count // 2)
-        with progress_bar("Rescoring orders", count, "orders") as bar:
+        with progress_bar("rescoring orders", count, "orders") as bar:
             while waiting:
                 for order, rate in zip(
                     waiting, self.workers.map(self.screen.rescore, waiting), strict=True
@@ -80,7 +80,7 @@ class OrderSteps:
         orders.sort(key=lambda order: order != self.start)
         tasks = [orders[i : i + ORDERS_IN_TASK] for i in range(0, len(orders), ORDERS_IN_TASK)]
         scores: Scores = {}
-        with progress_bar("Screening orders", len(orders), "orders") as bar:
+        with progress_bar("screening orders", len(orders), "orders") as bar:
             for task, values in zip(
                 tasks, self.workers.map(self.screen.screen, tasks), strict=True
             ):
@@ -99,12 +99,8 @@ class OrderSteps:
             start = drawn if number and self.limit.allows(drawn) else self.start
             tasks.append(Climb(start, sign, steps, int(self.rng.integers(2**63))))
         work = partial(climb, self.screen.screen, self.limit.allows, self.began + self.seconds)
-        scores: Scores = {}
-        with progress_bar("Screening orders", len(tasks), "climbs") as bar:
-            for visited in self.workers.map(work, tasks):
-                scores |= visited
-                bar.update()
-        return scores
+        climbs = self.workers.results(work, tasks, "screening orders", "climbs")
+        return {order: score for visited in climbs.values() for order, score in visited.items()}
 
     def _near_best(self, rates: Scores, sign: int, count: int) -> list[Order]:
         nearby = neighbours(min(rates, key=rates.__getitem__), 3 * POLISH_BATCH, self.rng)

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lowfloor.model.channel import noise_deviation, quantize
+from lowfloor.model.channel import noise_deviation, quantize, random_codewords
 from lowfloor.model.code import Code
 from lowfloor.model.decoding import decode
 from lowfloor.model.design import Design
@@ -79,7 +79,7 @@ class BiasedFrames:
     ) -> BiasedFrames:
         """At least `count` frames, in whole families."""
         families = -(-count // FAMILY)
-        words = code.encoder.encode(rng.integers(0, 2, (families, code.k), dtype=np.uint8))
+        words = random_codewords(code, families, rng)
         background = rng.standard_normal((families, code.n), dtype=np.float32)
         return cls(code, ebn0, words, background, shifts)
 

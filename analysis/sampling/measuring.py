@@ -8,7 +8,7 @@ from collections.abc import Container, Sequence
 import numpy as np
 
 from lowfloor.model.design import Design
-from lowfloor.model.errors import InputError
+from lowfloor.model.errors import InputError, check_positive
 from lowfloor.model.settings import AnalysisSettings
 from lowfloor.model.workers import LOCAL, Workers
 
@@ -71,7 +71,7 @@ def sample_together(
 ) -> JointSample:
     """`sample_floor` for several designs of one code, which all decode the same frames."""
     _check_request(designs, sets, ebn0)
-    check_limits(precision=precision, effort=effort, max_frames=max_frames, seconds=seconds)
+    check_positive(precision=precision, effort=effort, max_frames=max_frames, seconds=seconds)
     deadline = math.inf if seconds is None else time.monotonic() + seconds
     sampler = Sampler(tuple(designs), ebn0, np.random.default_rng(seed), workers, deadline)
     frames = max_frames or affordable_frames(designs, effort)
@@ -147,12 +147,4 @@ def _check_request(designs: Sequence[Design], sets: SetList, ebn0: float) -> Non
     if not designs:
         raise InputError("there is no design to sample")
     for design in designs:
-        if design.code != sets.code:
-            raise InputError(f"the set list belongs to another code than {design.code.name}")
-
-
-def check_limits(**limits: float | None) -> None:
-    """Refuse a budget that is given but is not a positive number."""
-    for name, value in limits.items():
-        if value is not None and not 0 < value < math.inf:
-            raise InputError(f"{name} must be above 0, not {value}")
+        sets.check_code(design.code)

@@ -61,8 +61,7 @@ class SetTable:
 
     def rotated(self, entries: Indices, turns: Indices) -> Indices:
         """The variables of some entries, each shifted cyclically within its block column."""
-        columns, places = np.divmod(self.variables[entries], self.code.z)
-        return columns * self.code.z + (places + turns) % self.code.z
+        return self.code.rotated(self.variables[entries], turns)
 
     def shifts(self, sets: Indices, sizes: Floats, rng: np.random.Generator) -> Shifts:
         """Frame f gets a random cyclic shift of `sets[f]`; `sizes` has one value for each entry."""

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from lowfloor.model.code import Code
-from lowfloor.model.errors import InputError
+from lowfloor.model.errors import InputError, check_version
 
 from .trapping_set import TrappingSet
 
@@ -45,6 +45,10 @@ class SetList:
         """Whether the search covered its whole range."""
         return self.exact_to_a >= self.max_a
 
+    def check_code(self, code: Code) -> None:
+        """Refuse to serve another code."""
+        _check_same_code(self.code.fingerprint, code)
+
     def classes(self) -> dict[tuple[int, int], int]:
         """The number of sets of each (a, b), all cyclic shifts counted."""
         counts: Counter[tuple[int, int]] = Counter()
@@ -55,6 +59,10 @@ class SetList:
     def with_sets(self, more: Iterable[TrappingSet]) -> SetList:
         """The list with sets found in another way, which may lie outside its range."""
         return replace(self, sets=(*self.sets, *more))
+
+    def only(self, sets: Iterable[TrappingSet]) -> SetList:
+        """A list of just these sets, which claims to be exact for no size."""
+        return replace(self, sets=tuple(sets), exact_to_a=0)
 
     def within(self, max_a: int, max_b: int) -> SetList:
         """The part of the list that lies in a smaller range."""
@@ -91,14 +99,14 @@ class SetList:
     @classmethod
     def from_fields(cls, code: Code, fields: dict[str, Any]) -> SetList:
         """The list that `to_fields` stored."""
-        if fields.get("version") != FORMAT_VERSION:
-            raise InputError(
-                f"the set list has format version {fields.get('version')}; "
-                f"this lowfloor reads version {FORMAT_VERSION}"
-            )
-        if fields["code"] != code.fingerprint:
-            raise InputError(f"the set list belongs to another code than {code.name}")
+        check_version("the set list", fields.get("version"), FORMAT_VERSION)
+        _check_same_code(fields["code"], code)
         sets = tuple(TrappingSet(code, tuple(variables)) for variables in fields["sets"])
         return cls(
             code, sets, fields["max_a"], fields["max_b"], fields["exact_to_a"], fields["leaves"]
         )
+
+
+def _check_same_code(fingerprint: str, code: Code) -> None:
+    if fingerprint != code.fingerprint:
+        raise InputError(f"the set list belongs to another code than {code.name}")

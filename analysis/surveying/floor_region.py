@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lowfloor.model.channel import transmit
+from lowfloor.model.channel import random_codewords, transmit
 from lowfloor.model.decoding import decode
 from lowfloor.model.design import Design
 
@@ -36,7 +36,7 @@ def floor_point(
 def _waterfall_middle(design: Design, rng: np.random.Generator) -> float:
     """The Eb/N0 at which half of the frames fail."""
     code, low, high = design.code, _LOWEST, _HIGHEST
-    words = code.encoder.encode(rng.integers(0, 2, (_FRAMES_PER_BISECTION, code.k), np.uint8))
+    words = random_codewords(code, _FRAMES_PER_BISECTION, rng)
     for _ in range(_BISECTIONS):
         middle = (low + high) / 2
         wrong = decode(design, transmit(code, words, middle, rng)).bits != words

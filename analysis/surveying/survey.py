@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from lowfloor.model.design import Design
+from lowfloor.model.errors import check_positive
 from lowfloor.model.workers import LOCAL, Workers
 
 from ..cache import cached_fields, store_fields
 from ..sampling.failures import FailureShares
 from ..sampling.floor_sample import waterfall_warning
-from ..sampling.measuring import check_limits
 from ..sets.search import find_sets
 from ..sets.set_list import SetList
 from .surveyor import SEARCH_SECONDS, Surveyor
@@ -86,7 +86,7 @@ def survey(
     unless the design gives both `max_a` and `max_b`. Order and schedule take no part, so that all
     of them are judged at one point. The result is cached, unless `seconds` cut the work short.
     """
-    check_limits(effort=effort, seconds=seconds)
+    check_positive(effort=effort, seconds=seconds)
     given = design.analysis
     has_range = given.max_a is not None and given.max_b is not None
     discover = not has_range if discover is None else discover

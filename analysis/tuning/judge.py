@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from itertools import islice
 from typing import Any
 
@@ -63,9 +63,7 @@ class Judge:
         return {
             "ebn0": found.ebn0,
             "sets": found.sets.to_fields(),
-            "worst_sets": replace(
-                found.sets, sets=tuple(g.trapping_set for g in worst)
-            ).to_fields(),
+            "worst_sets": found.sets.only(group.trapping_set for group in worst).to_fields(),
             "crossing": crossing,
             "baselines": [
                 log_rate(design, crossing.ebn0, _frames(frames, effort), seed, workers)

@@ -35,10 +35,8 @@ class Knobs(NamedTuple):
     @classmethod
     def of(cls, design: Design) -> Knobs:
         """The design's own setting."""
-        decoder = design.decoder
-        given = {name: getattr(decoder, name) for name in cls._fields}
-        resolved = {"app_limit": decoder.app_max, "offset": decoder.offset_units}
-        return cls._make((given | resolved | {"order": design.order}).values())
+        keys = design.decoder_keys() | {"order": design.order}
+        return cls._make(keys[name] for name in cls._fields)
 
     def applied_to(self, design: Design) -> Design:
         """The design with this setting. It raises InputError if the widths cannot work."""

@@ -9,7 +9,7 @@ from typing import Any
 from lowfloor.model.checkpoint import decoding_identity
 from lowfloor.model.design import Design
 from lowfloor.model.design_export import design_fields, design_text
-from lowfloor.model.errors import InputError
+from lowfloor.model.errors import InputError, check_version
 from lowfloor.model.storage import write_text
 
 from .trial import Goal, Trial
@@ -105,8 +105,7 @@ def read_tuning(design_file: str | PathLike[str], design: Design) -> dict[str, A
         version, decoding = fields["version"], fields.get("decoding")
     except (LookupError, TypeError, ValueError) as error:
         raise InputError(f"{path} is not a result of tune, or is damaged") from error
-    if version != VERSION:
-        raise InputError(f"{path} has version {version}; this lowfloor reads version {VERSION}")
+    check_version(path, version, VERSION)
     return fields if decoding == decoding_identity(design) else None
 
 

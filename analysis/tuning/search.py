@@ -11,10 +11,10 @@ from typing import Any
 from lowfloor.model.checkpoint import decoding_identity
 from lowfloor.model.cost import Cost
 from lowfloor.model.design import Design
+from lowfloor.model.errors import check_positive
 from lowfloor.model.progress import progress_bar
 from lowfloor.model.workers import LOCAL, Workers
 
-from ..sampling.measuring import check_limits
 from .journal import Journal
 from .judge import Judge
 from .knobs import Knobs, neighbours
@@ -46,7 +46,7 @@ def tune(
     the setting is left out. The work grows in proportion to `effort`. With a `checkpoint` file,
     the same call goes on where an earlier one stopped.
     """
-    check_limits(effort=effort)
+    check_positive(effort=effort)
     space, scale = Space(design, goal, cost), math.sqrt(effort)
     journal = Journal(Path(checkpoint) if checkpoint else None, run_identity(design, effort, seed))
     prepared = journal.answer("prepare", lambda _: Judge.prepare(design, scale, seed, workers), 0)
@@ -56,7 +56,7 @@ def tune(
         math.ceil(count * scale) for count in (_SCREENS_PER_WIDTH, _LATER_SCREENS, _SAMPLES)
     )
     total = (per_width + 1) * len(space.message_widths) + screens + samples
-    with progress_bar("Tuning", total, "settings") as bar:
+    with progress_bar("tuning", total, "settings") as bar:
         ledger = Ledger(space, judge, journal, workers, bar)
         _explore(ledger, per_width)
         _refine(ledger, screens, samples)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from lowfloor.model.cost import Cost
-from lowfloor.model.errors import InputError, suggestion
+from lowfloor.model.errors import InputError, check_choice
 
 from .knobs import Knobs
 
@@ -92,8 +92,10 @@ class Goal:
             raise InputError(f"the target error rate must lie between 0 and 1, not {self.fer:g}")
         if not 0 <= self.max_loss < math.inf:
             raise InputError(f"the allowed loss must be 0 dB or more, not {self.max_loss:g}")
-        _check_names("cost", [self.minimize, *self.limits], Cost._fields)
-        _check_names("tuned key", self.hold, Knobs._fields)
+        for name in (self.minimize, *self.limits):
+            check_choice("a cost", name, Cost._fields)
+        for name in self.hold:
+            check_choice("a key to hold", name, Knobs._fields)
 
     def affords(self, cost: Cost) -> bool:
         """Whether a cost is within the limits."""
@@ -143,11 +145,3 @@ def _covers(one: Trial, other: Trial) -> bool:
 
 def _upper_rate(trial: Trial) -> float:
     return _ESTIMATE_MARGIN * trial.fer if trial.fer_high is None else trial.fer_high
-
-
-def _check_names(kind: str, names: Iterable[str], known: tuple[str, ...]) -> None:
-    for name in names:
-        if name not in known:
-            raise InputError(
-                f"{name!r} is no {kind}: those are {', '.join(known)}{suggestion(name, known)}"
-            )

@@ -7,11 +7,11 @@ from typing import NamedTuple
 from lowfloor.model.design import Design
 from lowfloor.model.errors import InputError
 from lowfloor.model.monte_carlo import simulate
+from lowfloor.model.settings import HIGHEST_EBN0, LOWEST_EBN0
 from lowfloor.model.workers import Workers
 
 WATERFALL_FER = 1e-3
 
-_LOWEST_EBN0, _HIGHEST_EBN0 = -10, 20
 _COARSE_DB, _COARSE_FRAMES = 0.5, 10_000
 _FINE_DB = 0.2
 # A run ends once it has this many times the errors that WATERFALL_FER would give.
@@ -43,10 +43,10 @@ def _bracketed(
 ) -> Crossing:
     @cache
     def excess(place: int) -> float:
-        if not _LOWEST_EBN0 <= place * step <= _HIGHEST_EBN0:
+        if not LOWEST_EBN0 <= place * step <= HIGHEST_EBN0:
             raise InputError(
                 f"the frame error rate of this decoder does not pass {WATERFALL_FER:g} between "
-                f"{_LOWEST_EBN0} and {_HIGHEST_EBN0} dB, so it has no waterfall to compare with"
+                f"{LOWEST_EBN0} and {HIGHEST_EBN0} dB, so it has no waterfall to compare with"
             )
         return log_rate(design, place * step, frames, seed, workers) - math.log(WATERFALL_FER)
 

@@ -9,7 +9,6 @@ from lowfloor.model.design_file import load_design
 from lowfloor.model.errors import InputError
 from lowfloor.model.storage import write_text
 
-from ..building import DESIGN_FILE
 from ..comparison import compare, comparison_rows
 from ..options import (
     effort_option,
@@ -45,7 +44,7 @@ def command(
 
     The flags of design keys apply to all of them.
     """
-    designs = {source: load_design(_design_source(source), **keys) for source in sources}
+    designs = {source: load_design(source, **keys) for source in sources}
     if len(designs) < 2:
         raise InputError("compare needs at least two different designs")
     comparison = compare(designs, **options)
@@ -58,8 +57,3 @@ def command(
     else:
         rows = comparison_rows(comparison)
         print_table(["", *designs], ([label, *values] for label, values in rows.items()))
-
-
-def _design_source(source: str) -> str | Path:
-    built = Path(source, DESIGN_FILE)
-    return built if built.is_file() else source

@@ -8,9 +8,10 @@ import click
 
 from lowfloor.analysis.estimating.estimate import estimate_floor
 from lowfloor.analysis.sampling.floor_sample import FloorSample
-from lowfloor.analysis.sampling.measuring import check_limits, sample_floor
+from lowfloor.analysis.sampling.measuring import sample_floor
 from lowfloor.analysis.surveying.survey import Survey, survey
 from lowfloor.model.design import Design
+from lowfloor.model.errors import check_positive
 from lowfloor.model.workers import Workers
 
 from ..options import design_argument, json_option, seed_option, workers_options
@@ -75,7 +76,7 @@ def command(
     as_json: bool,
 ) -> None:
     """Estimate or sample the error floor of DESIGN in its layer order."""
-    check_limits(precision=precision, time=seconds)
+    check_positive(precision=precision, time=seconds)
     note_unsearched_order(design)
     surveyed = survey(design, discover=discover, seconds=seconds, seed=seed, workers=workers)
     _note_all(surveyed.notes)

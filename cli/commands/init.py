@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from lowfloor.model.design_file import DESIGN_FILE
 from lowfloor.model.design_template import template_text
 from lowfloor.model.errors import InputError
 from lowfloor.model.storage import write_text
@@ -13,7 +14,7 @@ from ..options import json_option, key_options
 from ..output import print_json
 
 _DEFAULT_CODE = "wifi-648-r56"
-_DEFAULT_FILE = Path("design.toml")
+_DEFAULT_FILE = Path(DESIGN_FILE)
 
 
 @click.command()

@@ -2,7 +2,6 @@
 
 import platform
 from collections.abc import Sequence
-from dataclasses import replace
 from importlib import metadata
 from typing import Any
 
@@ -115,7 +114,7 @@ def _dominant_sets(study: OrderStudy) -> list[dict[str, Any]]:
     sample = study.choice.chosen.sample
     ranked = list(sample.set_fer) or [each.trapping_set for each in study.ranking.estimate.groups]
     dominant = list(dict.fromkeys(ranked))[:_DOMINANT_SETS]
-    sets = replace(study.survey.sets, sets=tuple(dominant))
+    sets = study.survey.sets.only(dominant)
     groups = estimate_floor(study.design, sets, study.survey.ebn0).groups
     z = study.design.code.z
     return [

@@ -1,7 +1,6 @@
 """Error rates against Eb/N0: simulated in the waterfall, sampled and estimated below it."""
 
 import math
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -14,7 +13,6 @@ from lowfloor.analysis.sets.set_list import SetList
 from lowfloor.model.design import Design
 from lowfloor.model.monte_carlo import simulate
 from lowfloor.model.point import Point
-from lowfloor.model.progress import progress_bar
 from lowfloor.model.settings import HIGHEST_EBN0, LOWEST_EBN0
 
 from ..order_study import Budget, OrderStudy
@@ -124,16 +122,10 @@ def _estimates(
     designs: dict[str, Design], study: OrderStudy, budget: Budget
 ) -> dict[str, list[dict[str, Any]]]:
     harmful = tuple(group.trapping_set for group in study.ranking.estimate.groups)
-    sets = replace(study.survey.sets, sets=harmful[:ESTIMATED_ORBITS])
+    sets = study.survey.sets.only(harmful[:ESTIMATED_ORBITS])
     levels = _levels(study, ESTIMATED_OFFSETS)
     tasks = [(design, ebn0) for design in _distinct(designs) for ebn0 in levels]
-    rates = {}
-    with progress_bar("estimating curves", len(tasks), "points") as bar:
-        for task, rate in zip(
-            tasks, budget.workers.map(partial(_estimate, sets), tasks), strict=True
-        ):
-            rates[task] = rate
-            bar.update()
+    rates = budget.workers.results(partial(_estimate, sets), tasks, "estimating curves", "points")
     return {
         name: [{"ebn0": ebn0, "fer": rates[design, ebn0]} for ebn0 in levels]
         for name, design in designs.items()

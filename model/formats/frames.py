@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..code import Code
 from ..design import Design
-from ..errors import InputError, warn
+from ..errors import check_choice, warn
 from ..reference import CERTAIN
 from ..settings import width_limit
 from .batches import RAW_TYPES, Frames, read_frames
@@ -42,8 +42,7 @@ def read_llrs(
     A frame has n LLRs, or one for each bit that is sent; `transmitted` insists on the latter.
     `negate` is for files with LLR = ln P(1)/P(0). With `quantized` the values are channel values.
     """
-    if format not in LLR_FORMATS:
-        raise InputError(f"format is {format!r}, not one of {', '.join(LLR_FORMATS)}")
+    check_choice("format", format, LLR_FORMATS)
     code, decoder = design.code, design.decoder
     raw = _FORMAT_OF_SUFFIX.get(Path(path).suffix.lower()) if format == "auto" else format
     widths = [code.transmitted] if transmitted else [code.n, code.transmitted]

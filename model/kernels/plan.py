@@ -23,7 +23,7 @@ def plan_of(design: Design) -> tuple[Graph, Layers | Passes]:
 def _plan(code: Code, schedule: str, order: Order) -> tuple[Graph, Layers | Passes]:
     starts = code.layer_starts
     variables = [code.variables[starts[layer] : starts[layer + 1]].T.ravel() for layer in order]
-    degrees = np.diff(starts)[list(order)]
+    degrees = code.layer_degrees[list(order)]
     layers = np.c_[(np.cumsum(degrees) - degrees) * code.z, degrees]
     graph = Graph(code.z, _table(np.concatenate(variables)), _table(layers))
 

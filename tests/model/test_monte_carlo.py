@@ -110,8 +110,8 @@ def test_memory_does_not_grow_with_the_frames():
     [
         ({"ebn0s": float("nan")}, "Eb/N0 must be from"),
         ({"ebn0s": [2, 1e9]}, "Eb/N0 must be from"),
-        ({"errors": 0}, "errors must be at least 1"),
-        ({"max_frames": 0}, "max_frames must be at least 1"),
+        ({"errors": 0}, "errors must be above 0"),
+        ({"max_frames": 0}, "max_frames must be above 0"),
         ({"modulation": "8psk"}, "not one of bpsk"),
     ],
 )

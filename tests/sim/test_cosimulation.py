@@ -51,7 +51,7 @@ def test_a_file_of_another_design_is_a_mismatch_that_names_the_port(tmp_path):
         ({"replay": np.zeros((1, 12))}, "whole channel values"),
         ({"replay": np.zeros((1, 11), int)}, "rows of 12"),
         ({"trapped": [[1, 12]]}, "variables from 0 to 11"),
-        ({"simulator": "vcs"}, "not verilator or icarus"),
+        ({"simulator": "vcs"}, "not one of verilator, icarus"),
     ],
 )
 def test_bad_arguments_are_refused(arguments, cause):

@@ -185,5 +185,5 @@ def test_extreme_designs_get_a_finite_answer(keys):
 def test_refuses_sets_of_another_code_and_an_unknown_model(wimax_sets):
     with pytest.raises(InputError, match="another code"):
         estimate_floor(load_design("tanner-155"), wimax_sets, 6.0)
-    with pytest.raises(InputError, match="linear or nonlinear"):
+    with pytest.raises(InputError, match="not one of linear, nonlinear"):
         irregular(model="quadratic")

@@ -134,7 +134,7 @@ def test_says_why_there_is_nothing_to_search(design, max_a, reason):
     [
         ({"max_cycles": 9}, "give cycles"),
         ({"cycles": lambda order: 10 + order[0], "max_cycles": 9}, "the quickest takes 10"),
-        ({"seconds": math.nan}, "finite time"),
+        ({"seconds": math.nan}, "seconds must be above 0"),
     ],
 )
 def test_refuses_limits_that_cannot_be_kept(options, message):

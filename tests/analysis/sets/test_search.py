@@ -139,7 +139,7 @@ def test_a_version_1_list_opens_and_a_foreign_one_is_refused():
         "sets": [[0, 86, 146, 253, 256]],
     }
     assert SetList.from_fields(code, stored) == find_sets(code, 5, 5)
-    with pytest.raises(InputError, match="format version 2"):
+    with pytest.raises(InputError, match="has version 2"):
         SetList.from_fields(code, stored | {"version": 2})
     with pytest.raises(InputError, match="another code"):
         SetList.from_fields(named_code("tanner-155"), stored)
