@@ -5,6 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from lowfloor.analysis.estimating.density_evolution import check_estimable
 from lowfloor.hdl import check_buildable
 from lowfloor.model.design import Design
 from lowfloor.model.design_export import design_fields, design_text, toml_text
@@ -16,8 +17,9 @@ from lowfloor.sim import cosimulate, require_tools, synthesize
 from lowfloor.sim.cosimulation import DEFAULT_FRAMES
 from lowfloor.sim.handover import check_handover_folder, handover_texts, refuse_foreign_file
 
+from .budget import Budget
 from .order_cycles import check_cycle_limit
-from .order_study import Budget, OrderStudy, study_order
+from .order_study import OrderStudy, study_order
 from .output import json_text
 from .report.fields import report_fields
 from .report.page import report_page
@@ -68,7 +70,12 @@ def build(
 
     trapped = _traps(study)
     cosim = cosimulate(
-        built, frames=frames, seed=seed, trapped=trapped, failure_folder=mismatch_folder(folder)
+        built,
+        frames=frames,
+        seed=seed,
+        trapped=trapped,
+        failure_folder=mismatch_folder(folder),
+        workers=workers,
     )
     synthesis = synthesize(built, synth, seed=seed) if synth and not cosim.mismatches else None
     fields = report_fields(built, study, extras, budget) | {
@@ -98,6 +105,7 @@ def _check_before_work(
 ) -> None:
     check_buildable(design)
     for mode in design.modes:
+        check_estimable(mode)
         check_cycle_limit(mode, max_cycles)
     check_folder(folder)
     check_handover_folder(folder)

@@ -5,16 +5,18 @@ from collections.abc import Mapping
 from typing import Any
 
 from lowfloor.analysis.sampling.floor_sample import FloorSample
-from lowfloor.analysis.sampling.measuring import sample_together
 from lowfloor.analysis.surveying.survey import survey
 from lowfloor.hdl import check_buildable
+from lowfloor.model.code import Code
 from lowfloor.model.design import Design
 from lowfloor.model.design_export import design_fields
-from lowfloor.model.errors import InputError, check_positive
+from lowfloor.model.errors import check_positive
+from lowfloor.model.formats.text import blamed_on
 from lowfloor.model.workers import LOCAL, Workers
 from lowfloor.sim import synthesize
 from lowfloor.sim.tools import require_synthesis
 
+from .budget import Budget
 from .output import order_text, sample_text
 from .report.fields import FORMAT_VERSION, core_fields
 
@@ -38,13 +40,11 @@ def compare(
     """
     check_positive(effort=effort)
     for label, design in designs.items():
-        try:
+        with blamed_on(label):
             check_buildable(design)
-        except InputError as error:
-            raise InputError(f"{label}: {error}") from error
     if synth:
         require_synthesis()
-    floors = _floors(designs, effort, seed, workers) if floor else {}
+    floors = _floors(designs, Budget(effort, None, seed, workers)) if floor else {}
     rows = [
         {
             "label": label,
@@ -96,28 +96,13 @@ def _cell(value: Any) -> str:
     return "-" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
 
 
-def _floors(
-    designs: Mapping[str, Design], effort: float, seed: int, workers: Workers
-) -> dict[str, FloorSample]:
-    # No hardware key changes a decoded bit, so designs that differ only there are sampled once.
-    decoders = {
-        label: Design(each.code, each.decoder).changed(order=each.order)
-        for label, each in designs.items()
-    }
-    by_code = defaultdict(list)
+def _floors(designs: Mapping[str, Design], budget: Budget) -> dict[str, FloorSample]:
+    by_code: defaultdict[Code, dict[str, Design]] = defaultdict(dict)
     for label, design in designs.items():
-        by_code[design.code].append(label)
+        by_code[design.code][label] = design
     floors: dict[str, FloorSample] = {}
-    for labels in by_code.values():
-        surveyed = survey(designs[labels[0]], effort=effort, seed=seed, workers=workers)
-        distinct = list(dict.fromkeys(decoders[label] for label in labels))
-        joint = sample_together(
-            distinct,
-            surveyed.sets,
-            surveyed.ebn0,
-            effort=effort * _SAMPLING_EFFORT,
-            seed=seed,
-            workers=workers,
-        )
-        floors |= {label: joint.samples[distinct.index(decoders[label])] for label in labels}
+    for alike in by_code.values():
+        first = next(iter(alike.values()))
+        surveyed = survey(first, effort=budget.effort, seed=budget.seed, workers=budget.workers)
+        floors |= budget.sample(alike, surveyed.sets, surveyed.ebn0, _SAMPLING_EFFORT)
     return floors

@@ -3,10 +3,13 @@
 import importlib
 import os
 import sys
+import warnings
 
 import click
 
-from lowfloor.model.errors import InputError, ToolError
+from lowfloor.model.errors import InputError, InputWarning, ToolError
+
+from .remarks import note
 
 # A command's module loads only when it runs, so the summaries for `--help` stand here.
 COMMANDS = {
@@ -56,7 +59,9 @@ def lowfloor() -> None:
 def main(arguments: list[str] | None = None) -> int:
     """Run a command and return its exit status. A fault that the user can mend takes one line."""
     try:
-        return lowfloor.main(arguments, "lowfloor", standalone_mode=False) or 0
+        with warnings.catch_warnings(action="always", category=InputWarning):
+            warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")
+            return lowfloor.main(arguments, "lowfloor", standalone_mode=False) or 0
     except click.exceptions.NoArgsIsHelpError as error:
         error.show()
         return BAD_INPUT
@@ -76,11 +81,10 @@ def main(arguments: list[str] | None = None) -> int:
     except OSError as error:
         return _refuse(f"{error.filename}: {error.strerror}" if error.filename else str(error))
     except click.Abort:
-        click.echo("lowfloor: interrupted", err=True)
+        note("interrupted")
         return INTERRUPTED
 
 
 def _refuse(message: str) -> int:
-    line = "".join(c if c.isprintable() else " " for c in message)
-    click.echo(f"lowfloor: error: {line}", err=True)
+    note(f"error: {message}")
     return BAD_INPUT

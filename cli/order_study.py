@@ -7,19 +7,9 @@ from lowfloor.analysis.ordering.given_order import rate_given_order
 from lowfloor.analysis.ordering.search import DEFAULT_SECONDS, OrderRanking, search_orders
 from lowfloor.analysis.surveying.survey import Survey, survey
 from lowfloor.model.design import Design
-from lowfloor.model.workers import Workers
 
+from .budget import Budget
 from .order_cycles import order_cycles
-
-
-@dataclass(frozen=True)
-class Budget:
-    """How much work a build may do, from which seed, and where."""
-
-    effort: float
-    seconds: float | None
-    seed: int
-    workers: Workers
 
 
 @dataclass(frozen=True)

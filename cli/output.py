@@ -9,6 +9,8 @@ import numpy as np
 
 from lowfloor.model.design import Design
 
+from .remarks import note
+
 VERIFICATION_FAILED = 1
 
 
@@ -37,11 +39,6 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
         click.echo("  ".join(map(str.rjust, line, widths)))
 
 
-def note(remark: str) -> None:
-    """Tell the user something beside the result."""
-    click.echo(f"lowfloor: {remark}", err=True)
-
-
 def note_unsearched_order(design: Design) -> None:
     """Say that a command which does not search takes `auto` as the natural order."""
     if design.decoder.order == "auto" and design.decoder.schedule == "layered":
@@ -51,6 +48,11 @@ def note_unsearched_order(design: Design) -> None:
 def order_text(order: Iterable[int]) -> str:
     """An order as `--order` takes it."""
     return ",".join(map(str, order))
+
+
+def cycles_text(cycles: int, circulants: int) -> str:
+    """The cycles of an iteration, also for each circulant."""
+    return f"{cycles} ({cycles / circulants:.2f} per circulant)"
 
 
 def sample_text(fields: Mapping[str, Any]) -> str:

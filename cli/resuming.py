@@ -10,7 +10,7 @@ import click
 
 from lowfloor.model.storage import cache_folder, digest
 
-from .output import note
+from .remarks import note
 from .value_types import OutputFile
 
 checkpoint_option = click.option(

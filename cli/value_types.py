@@ -27,6 +27,23 @@ class Count(click.ParamType):
         return int(number)
 
 
+class _Positive(click.ParamType):
+    """A number above 0 that work can be planned with. `click.FloatRange` lets NaN pass."""
+
+    name = "number"
+
+    def convert(
+        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
+    ) -> float:
+        number = click.FLOAT.convert(value, param, ctx)
+        if not 0 < number <= 1e6:
+            self.fail(f"{value} is not above 0 and at most 1e6", param, ctx)
+        return number
+
+
+POSITIVE = _Positive()
+
+
 class OutputFile(click.Path):
     """A file to write, with one of `extensions` if any are named. It is checked before the work."""
 

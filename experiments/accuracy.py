@@ -10,7 +10,8 @@ from pathlib import Path
 import click
 
 from lowfloor.analysis import SetList, estimate_floor, sample_floor
-from lowfloor.cli.order_study import Budget, study_order
+from lowfloor.cli.budget import Budget
+from lowfloor.cli.order_study import study_order
 from lowfloor.cli.output import order_text
 from lowfloor.model import Design, Workers, load_design, simulate
 

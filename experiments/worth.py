@@ -9,7 +9,8 @@ import math
 import click
 
 from lowfloor.analysis.sampling.floor_sample import Gain
-from lowfloor.cli.order_study import Budget, study_order
+from lowfloor.cli.budget import Budget
+from lowfloor.cli.order_study import study_order
 from lowfloor.cli.output import order_text
 from lowfloor.model import Workers, load_design
 

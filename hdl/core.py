@@ -3,7 +3,7 @@
 from typing import Any
 
 from amaranth.hdl import Cat, Module
-from amaranth.lib.wiring import In, Out, connect
+from amaranth.lib.wiring import connect
 
 from lowfloor.model.design import Design
 
@@ -14,6 +14,7 @@ from .controller import Controller
 from .dimensions import Dimensions
 from .framer import Framer
 from .gearbox import Gearbox, Gearing
+from .interfaces import port_members
 from .layer_engine import LayerEngine
 from .loader import Loader
 from .ports import BUS_PORTS, BUS_PREFIX
@@ -41,13 +42,8 @@ class Decoder(Block):
     def __init__(self, design: Design, schedule: Schedule | None = None) -> None:
         check_buildable(design)
         self._size, self._schedule = Dimensions(design), schedule or compile_schedule(design)
-        super().__init__(
-            {
-                port.name: (In if port.direction == "input" else Out)(port.width)
-                for port in self._size.ports.ports
-                if port.name not in ("clk", "rst")
-            }
-        )
+        ports = self._size.ports.ports
+        super().__init__(port_members(port for port in ports if port.name not in ("clk", "rst")))
 
     def build(self, m: Module, platform: Any) -> None:
         size = self._size
@@ -113,10 +109,8 @@ class Decoder(Block):
         connect(m, bus.patch, rom.patch)
         m.d.comb += bus.empty.eq(controller.empty)
         for port in BUS_PORTS:
-            inner, outer = (
-                getattr(bus, port.name.removeprefix(BUS_PREFIX)),
-                getattr(self, port.name),
-            )
+            inner = getattr(bus, port.name.removeprefix(BUS_PREFIX))
+            outer = getattr(self, port.name)
             m.d.comb += inner.eq(outer) if port.direction == "input" else outer.eq(inner)
 
 

@@ -1,5 +1,6 @@
 """The signals between the core's blocks, each seen from the block that drives `valid` or `addr`."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from amaranth.hdl import Value
@@ -8,6 +9,7 @@ from amaranth.lib.wiring import In, Out
 
 from .circuits import interleaved
 from .dimensions import Dimensions, index_bits
+from .ports import Port
 
 
 def field_bits(size: Dimensions) -> dict[str, int]:
@@ -124,6 +126,14 @@ def engine_members(size: Dimensions) -> dict[str, wiring.Member]:
         "channel": Out(channel_reads(size)),
         "result": Out(result_writes(size)),
         "verdict": Out(verdicts(size)),
+    }
+
+
+def port_members(ports: Iterable[Port], prefix: str = "") -> dict[str, wiring.Member]:
+    """Ports of the Verilog module as members of a component, named without the prefix."""
+    return {
+        port.name.removeprefix(prefix): (In if port.direction == "input" else Out)(port.width)
+        for port in ports
     }
 
 

@@ -6,6 +6,7 @@ from amaranth.hdl import Module, Mux, Signal
 from amaranth.lib.wiring import In, Out
 
 from .block import Block
+from .interfaces import port_members
 from .ports import BUS_PORTS, BUS_PREFIX
 from .schedule_rom import PATCHES
 
@@ -19,12 +20,7 @@ class ScheduleBus(Block):
     """
 
     def __init__(self) -> None:
-        bus = {
-            port.name.removeprefix(BUS_PREFIX): (In if port.direction == "input" else Out)(
-                port.width
-            )
-            for port in BUS_PORTS
-        }
+        bus = port_members(BUS_PORTS, BUS_PREFIX)
         super().__init__({**bus, "empty": In(1), "patch": Out(PATCHES)})
 
     def build(self, m: Module, platform: Any) -> None:

@@ -4,6 +4,7 @@ import hashlib
 import json
 import os
 import secrets
+import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -42,6 +43,12 @@ def write_texts(folder: Path, texts: Mapping[str, str]) -> None:
             file = files.enter_context(atomic_file(folder / name))
             file.write(text.encode())
             file.flush()
+
+
+def copy_file(source: Path, target: Path) -> None:
+    """Copy a file atomically."""
+    with source.open("rb") as original, atomic_file(target) as copy:
+        shutil.copyfileobj(original, copy)
 
 
 def check_folder(folder: Path) -> None:

@@ -39,6 +39,11 @@ class Workers:
         """The number of tasks that run at once."""
         return self.count or (cluster_size(self.scheduler) if self.scheduler else _usable_cores())
 
+    @property
+    def local(self) -> "Workers":
+        """These workers if they are threads here, else one for each core."""
+        return Workers() if self.scheduler else self
+
     def map(
         self, work: Callable[[Task], Outcome], tasks: Iterable[Task]
     ) -> Generator[Outcome, None, None]:

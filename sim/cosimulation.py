@@ -12,7 +12,7 @@ from lowfloor.hdl.ports import PortLayout
 from lowfloor.model.design import Design
 from lowfloor.model.errors import InputError
 from lowfloor.model.progress import progress_bar
-from lowfloor.model.workers import Workers
+from lowfloor.model.workers import LOCAL, Workers
 
 from . import stimulus
 from .netlist import netlist_text
@@ -39,7 +39,7 @@ def cosimulate(
     netlist: bool = False,
     failure_folder: Path | str | None = None,
     simulator: SimulatorName = "verilator",
-    workers: int | None = None,
+    workers: Workers = LOCAL,
 ) -> Cosimulation:
     """Compare the core's output and status with the model's. A mismatch is a result, not an error.
 
@@ -47,7 +47,7 @@ def cosimulate(
     ----------
     frames
         How many frames to draw. The first 200 go through cocotb's scenarios, and the rest back to
-        back through a compiled harness on `workers` threads.
+        back through a compiled harness, which never leaves this machine for a cluster.
     trapped
         Sets of variables of `design.code` to trap frames on.
     replay, replay_code
@@ -82,7 +82,7 @@ def cosimulate(
         session = Session(PortLayout(design), core, planner.vectors(scenarios), simulator, scratch)
         session.run_in_cocotb(bar)
         if max(frames, len(replayed)) > most and not session.tally.first_mismatch:
-            session.run_in_harness(in_bulk, Workers(workers), bar)
+            session.run_in_harness(in_bulk, workers.local, bar)
         failure = session.failure(None if failure_folder is None else Path(failure_folder))
 
     compiled = frame_timing(design).lone_cycles_per_iteration

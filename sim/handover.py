@@ -11,8 +11,8 @@ from lowfloor.model.errors import InputError
 from lowfloor.model.storage import write_texts
 
 from . import stimulus, testbench
-from .catalogue import scenario_kinds
 from .datasheet import datasheet_text
+from .kinds import scenario_kinds
 from .planner import Planner
 from .rendering import render
 from .synthesis import DEFAULT_CLOCK_MHZ

@@ -12,7 +12,7 @@ from lowfloor.hdl.ports import PortLayout
 from lowfloor.model.design import Design
 
 from . import stimulus
-from .catalogue import Kind, Misframing, Phase, scenario_kinds
+from .kinds import Kind, Misframing, Phase, scenario_kinds
 from .packets import input_packets, model_answers
 from .testbench.vectors import Frame, Packet, Scenario, Vectors
 

@@ -1,6 +1,5 @@
 """One core on the benches: compiling, running scenarios, and saving the evidence of a mismatch."""
 
-import shutil
 from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import replace
@@ -10,7 +9,7 @@ from tqdm import tqdm
 
 from lowfloor.hdl.ports import PortLayout
 from lowfloor.model.formats.frames import frames_text
-from lowfloor.model.storage import atomic_file, write_text
+from lowfloor.model.storage import copy_file, write_text
 from lowfloor.model.workers import Workers
 
 from .harness import compile_harness
@@ -97,8 +96,7 @@ class Session:
             scenario = replace(scenario, frames=frames)
         traced = self._simulation(trace=True)
         traced.run(replace(self._vectors, scenarios=(scenario,)))
-        with (traced.folder / WAVEFORM).open("rb") as dump, atomic_file(waveform) as copy:
-            shutil.copyfileobj(dump, copy)
+        copy_file(traced.folder / WAVEFORM, waveform)
 
     def _simulation(self, *, trace: bool = False) -> Simulation:
         return compile_simulation(

@@ -1,7 +1,6 @@
 """Area and clock rate of a core, from Yosys and nextpnr."""
 
 import json
-import shutil
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -11,6 +10,7 @@ from lowfloor.hdl import check_buildable, verilog_text
 from lowfloor.model.design import Design
 from lowfloor.model.errors import InputError, check_choice
 from lowfloor.model.progress import progress_bar
+from lowfloor.model.storage import check_folder, copy_file
 
 from .families import FAMILIES, Family
 from .rendering import render
@@ -68,7 +68,7 @@ def synthesize(
     check_buildable(design)
     require_synthesis()
     if folder is not None:
-        Path(folder).mkdir(parents=True, exist_ok=True)
+        check_folder(Path(folder))
     family, top = FAMILIES[target], design.hardware.top
     route = route and bool(family.nextpnr)
 
@@ -82,7 +82,7 @@ def synthesize(
         finally:
             for name in KEPT_FILES:
                 if folder is not None and (scratch / name).exists():
-                    shutil.copyfile(scratch / name, Path(folder, name))
+                    copy_file(scratch / name, Path(folder, name))
     return Synthesis(target, family.device, **family.usage(cells), fmax_mhz=fmax_mhz, cells=cells)
 
 

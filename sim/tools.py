@@ -37,6 +37,11 @@ def tool_versions() -> list[Tool]:
     return [*_verilator_tools(), _cocotb(), _icarus(), make, *_synthesis_tools()]
 
 
+def package_tool(name: str, purpose: str, extra: str | None = None) -> Tool:
+    """A Python package, which is required unless it comes with an `extra` of lowfloor."""
+    return _probe(name, purpose, partial(_package_version, name, extra), required=extra is None)
+
+
 def require_tools(*, synthesis: bool = False) -> None:
     """Raise ToolError unless co-simulation can run, and with `synthesis`, that too."""
     require_simulator("verilator")
@@ -92,10 +97,7 @@ def _icarus() -> Tool:
 
 
 def _synthesis_tools() -> list[Tool]:
-    return [
-        _probe(name, "synthesis", partial(_synthesis_version, name), required=False)
-        for name in SYNTHESIS_PACKAGES
-    ]
+    return [package_tool(name, "synthesis", "synth") for name in SYNTHESIS_PACKAGES]
 
 
 def _probe(name: str, purpose: str, version: Callable[[], str], *, required: bool = True) -> Tool:
@@ -131,21 +133,18 @@ def _make_version() -> str:
 
 
 def _cocotb_version() -> str:
-    _package_version("cocotbext-axi", "pip install cocotbext-axi")
-    version = _package_version("cocotb", "pip install cocotb")
+    _package_version("cocotbext-axi")
+    version = _package_version("cocotb")
     toolchain.libpython()
     return version
 
 
-def _synthesis_version(package: str) -> str:
-    return _package_version(package, "install lowfloor with its synth extra, as '.[synth]'")
-
-
-def _package_version(package: str, remedy: str) -> str:
+def _package_version(package: str, extra: str | None = None) -> str:
     try:
         return metadata.version(package)
     except metadata.PackageNotFoundError:
-        raise ToolFailure(f"{package} is not installed: {remedy}") from None
+        how = f"with its {extra} extra, as '.[{extra}]'" if extra else "with its dependencies"
+        raise ToolFailure(f"{package} is not installed: install lowfloor {how}") from None
 
 
 def _version_number(text: str) -> str:

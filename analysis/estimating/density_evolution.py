@@ -15,7 +15,8 @@ from lowfloor.model.design import Design
 from lowfloor.model.errors import InputError
 from lowfloor.model.passes import Pass, iteration_passes
 
-from .density_kernels import Indices, Reals, clipped, error_rates, run_iteration
+from ..arrays import Doubles, Indices
+from .density_kernels import clipped, error_rates, run_iteration
 from .lattice import Lattice, channel_densities, decoder_lattice
 
 # Evolution ends early when no probability moves by this much and the error rate stands still.
@@ -44,10 +45,10 @@ class Densities:
     """
 
     lattice: Lattice
-    messages: Reals
-    inputs: Reals
+    messages: Doubles
+    inputs: Doubles
     heard: Indices
-    wrong_bits: Reals
+    wrong_bits: Doubles
 
 
 class _Plan(NamedTuple):
@@ -67,9 +68,9 @@ class _Plan(NamedTuple):
 
 def evolve(design: Design, ebn0: float) -> Densities:
     """Follow the densities of the design's messages at `ebn0` dB."""
+    check_estimable(design)
     code, lattice = design.code, decoder_lattice(design.decoder)
-    limit = min(design.decoder.iterations, MOST_ITERATIONS)
-    _check_size(code, lattice, limit)
+    limit = followed_iterations(design)
     plan = _plan(design)
     channels = channel_densities(code, lattice, ebn0)
     by_column = np.argsort(code.circulants[:, 1], kind="stable")
@@ -113,9 +114,16 @@ def pass_numbers(design: Design) -> Indices:
     return numbers
 
 
-def _check_size(code: Code, lattice: Lattice, iterations: int) -> None:
+def followed_iterations(design: Design) -> int:
+    """The iterations that the estimate follows."""
+    return min(design.decoder.iterations, MOST_ITERATIONS)
+
+
+def check_estimable(design: Design) -> None:
+    """Refuse a code with more circulants than there is memory for."""
+    code, lattice = design.code, decoder_lattice(design.decoder)
     width = 2 * (lattice.certain + lattice.message_max) + int(code.layer_degrees.max())
-    most = MOST_VALUES // (width * iterations)
+    most = MOST_VALUES // (width * followed_iterations(design))
     if len(code.circulants) > most:
         raise InputError(
             f"the estimate follows each circulant and can hold {most:,} for this decoder, but "

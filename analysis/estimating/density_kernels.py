@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from lowfloor.model.jit import kernel
 
-Reals = NDArray[np.float64]
-Indices = NDArray[np.int64]
+from ..arrays import Doubles, Indices
+
 Table = NDArray[np.int16]
 
 # Smaller probabilities are dropped, which saves work and keeps products clear of subnormals.
@@ -18,7 +18,7 @@ NEGLIGIBLE = 1e-45
 
 
 @kernel
-def _support(density: Reals) -> tuple[int, int]:
+def _support(density: Doubles) -> tuple[int, int]:
     low, high = 0, len(density)
     while density[low] < NEGLIGIBLE:
         low += 1
@@ -28,7 +28,7 @@ def _support(density: Reals) -> tuple[int, int]:
 
 
 @kernel
-def clipped(density: Reals, limit: int) -> Reals:
+def clipped(density: Doubles, limit: int) -> Doubles:
     """The density of the value clipped to that size."""
     excess = len(density) // 2 - limit
     inner = np.zeros(2 * limit + 1)
@@ -38,7 +38,7 @@ def clipped(density: Reals, limit: int) -> Reals:
 
 
 @kernel
-def _add(total: Reals, message: Reals) -> Reals:
+def _add(total: Doubles, message: Doubles) -> Doubles:
     """The density of a sum, clipped to the width of its first term."""
     wide = np.zeros(len(total) + len(message) - 1)
     low, high = _support(total)
@@ -53,7 +53,7 @@ def _add(total: Reals, message: Reals) -> Reals:
 
 
 @kernel
-def _join_min_sum(a: Reals, b: Reals, out: Reals) -> None:
+def _join_min_sum(a: Doubles, b: Doubles, out: Doubles) -> None:
     centre = len(a) // 2
     a_right = a_wrong = b_right = b_wrong = 0.0
     for size in range(centre, 0, -1):
@@ -69,7 +69,7 @@ def _join_min_sum(a: Reals, b: Reals, out: Reals) -> None:
 
 
 @kernel
-def _join_box_plus(a: Reals, b: Reals, joined: Table, out: Reals) -> None:
+def _join_box_plus(a: Doubles, b: Doubles, joined: Table, out: Doubles) -> None:
     centre = len(a) // 2
     for i in range(1, centre + 1):
         a_right, a_wrong = a[centre + i], a[centre - i]
@@ -88,7 +88,7 @@ def _join_box_plus(a: Reals, b: Reals, joined: Table, out: Reals) -> None:
 
 
 @kernel
-def _join(a: Reals, b: Reals, joined: Table, out: Reals) -> None:
+def _join(a: Doubles, b: Doubles, joined: Table, out: Doubles) -> None:
     """Write the density of what a check makes of two independent inputs."""
     out[:] = 0
     if len(joined):
@@ -100,7 +100,9 @@ def _join(a: Reals, b: Reals, joined: Table, out: Reals) -> None:
 
 
 @kernel
-def _variable_sum(channel: Reals, messages: Reals, circulants: Indices, without: int) -> Reals:
+def _variable_sum(
+    channel: Doubles, messages: Doubles, circulants: Indices, without: int
+) -> Doubles:
     total = channel
     for circulant in circulants:
         if circulant != without:
@@ -110,7 +112,7 @@ def _variable_sum(channel: Reals, messages: Reals, circulants: Indices, without:
 
 @kernel
 def _renew(
-    inputs: Reals, heard: Indices, sizes: Indices, joined: Table, wanted: Indices, out: Reals
+    inputs: Doubles, heard: Indices, sizes: Indices, joined: Table, wanted: Indices, out: Doubles
 ) -> None:
     """Renew a layer's messages at the places `wanted`, folding inwards as the decoder does."""
     degree, centre, limit = len(heard), inputs.shape[1] // 2, out.shape[1] // 2
@@ -133,9 +135,9 @@ def _renew(
 
 @kernel
 def run_iteration(
-    channels: Reals,
-    messages: Reals,
-    inputs: Reals,
+    channels: Doubles,
+    messages: Doubles,
+    inputs: Doubles,
     sources: Indices,
     steps: Indices,
     heard: Indices,
@@ -165,8 +167,8 @@ def run_iteration(
 
 @kernel
 def error_rates(
-    channels: Reals, messages: Reals, column_starts: Indices, by_column: Indices
-) -> Reals:
+    channels: Doubles, messages: Doubles, column_starts: Indices, by_column: Indices
+) -> Doubles:
     """For each block column, the chance that a bit is wrong. A tie counts half."""
     rates = np.zeros(len(channels))
     centre = channels.shape[1] // 2
@@ -178,7 +180,7 @@ def error_rates(
 
 
 @kernel
-def join_inputs(inputs: Reals, chosen: Indices, joined: Table) -> Reals:
+def join_inputs(inputs: Doubles, chosen: Indices, joined: Table) -> Doubles:
     """For each row of `chosen`, the joined density of those `inputs`; -1 chooses none."""
     out = np.zeros((len(chosen), inputs.shape[1]))
     out[:, -1] = 1

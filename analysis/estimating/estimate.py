@@ -1,5 +1,6 @@
 """The estimated error floor of a design: the failures of its trapping sets, added up."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, get_args
 
@@ -8,12 +9,12 @@ import numpy as np
 from lowfloor.model.design import Design
 from lowfloor.model.errors import check_choice
 
+from ..arrays import Doubles
 from ..sets.set_list import SetList
 from ..sets.trapping_set import TrappingSet
 from .caveats import model_breaches, model_remarks
 from .cycle_free import cycle_free_rate
 from .density_evolution import evolve, pass_numbers
-from .density_kernels import Reals
 from .overlap import own_shares
 from .set_failures import Model, SetFailures, linear_model, nonlinear_model
 from .set_graphs import SetGraphs, pack_sets
@@ -49,7 +50,7 @@ class GroupEstimate:
     fer: float
     fer_alone: float
     distance: float
-    coefficients: Reals = field(repr=False, compare=False)
+    coefficients: Doubles = field(repr=False, compare=False)
 
     @property
     def a(self) -> int:
@@ -137,8 +138,15 @@ def estimate_floor(
     )
 
 
+def set_eigenvalues(design: Design, sets: Sequence[TrappingSet]) -> dict[TrappingSet, float]:
+    """Each set's growth in one iteration. Those that shortened bits rule out are left out."""
+    packed = pack_sets(design, sets)
+    values = dominant_eigenvalues(packed.graphs, pass_numbers(design))
+    return dict(zip(packed.sets, values.tolist(), strict=True))
+
+
 def _groups(
-    design: Design, packed: SetGraphs, failures: SetFailures, once: Reals, alone: Reals
+    design: Design, packed: SetGraphs, failures: SetFailures, once: Doubles, alone: Doubles
 ) -> tuple[GroupEstimate, ...]:
     eigenvalues = dominant_eigenvalues(packed.graphs, pass_numbers(design))
     return tuple(
@@ -155,5 +163,5 @@ def _groups(
     )
 
 
-def _rate(parts: Reals) -> float:
+def _rate(parts: Doubles) -> float:
     return min(float(parts.sum()), 1.0)

@@ -12,6 +12,8 @@ from lowfloor.model.code import Code
 from lowfloor.model.reference import box_plus
 from lowfloor.model.settings import DecoderSettings
 
+from ..arrays import Doubles, Indices
+
 FLOAT_STEP = 0.25
 # Density evolution costs the square of the number of steps, so finer decoders are coarsened.
 MOST_STEPS = 128
@@ -42,7 +44,7 @@ class Lattice(NamedTuple):
     joined: NDArray[np.int16]
 
     @property
-    def message_sizes(self) -> NDArray[np.int64]:
+    def message_sizes(self) -> Indices:
         """The size of the message for each heard size up to `certain`."""
         sizes = np.floor(self.scale * np.arange(self.certain + 1) - self.offset)
         sizes[-1] = self.message_max
@@ -103,7 +105,7 @@ def channel_moments(code: Code, lattice: Lattice, ebn0: float) -> tuple[float, f
     return 2 / noise**2 / lattice.step, 2 / noise / lattice.step
 
 
-def channel_densities(code: Code, lattice: Lattice, ebn0: float) -> NDArray[np.float64]:
+def channel_densities(code: Code, lattice: Lattice, ebn0: float) -> Doubles:
     """For each block column, the density of a channel value, centred on 0.
 
     The array is wide enough that a sum clipped to it is still certain after one wrong message.

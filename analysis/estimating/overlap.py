@@ -11,7 +11,7 @@ from scipy.special import ndtr, ndtri
 
 from lowfloor.model.jit import kernel
 
-from .density_kernels import Indices, Reals
+from ..arrays import Doubles, Indices
 from .set_graphs import Graphs, SetGraphs
 
 POINTS = 128
@@ -23,7 +23,7 @@ MOST_EXAMINED = 4000
 LEAST_CORRELATION = 0.3
 
 
-def own_shares(packed: SetGraphs, distances: Reals, directions: Reals) -> Reals:
+def own_shares(packed: SetGraphs, distances: Doubles, directions: Doubles) -> Doubles:
     """For each set, the share of its failures that no likelier set accounts for."""
     shares = np.where(_has_listed_core(packed), 0.0, 1.0)
     ranked = np.argsort(distances, kind="stable")
@@ -56,7 +56,7 @@ def _has_listed_core(packed: SetGraphs) -> list[bool]:
 
 
 @kernel
-def _project(nodes: Indices, direction: Reals, shift: int, z: int, noise: Reals) -> Reals:
+def _project(nodes: Indices, direction: Doubles, shift: int, z: int, noise: Doubles) -> Doubles:
     """Each point's noise along the direction of a shifted set."""
     along = np.zeros(noise.shape[1])
     for place, node in enumerate(nodes):
@@ -68,7 +68,7 @@ def _project(nodes: Indices, direction: Reals, shift: int, z: int, noise: Reals)
 
 @kernel
 def _correlate(
-    nodes: Indices, direction: Reals, others: Indices, other_direction: Reals, out: Reals
+    nodes: Indices, direction: Doubles, others: Indices, other_direction: Doubles, out: Doubles
 ) -> None:
     """For each shift of the other set, the scalar product of the two directions."""
     z = len(out)
@@ -84,13 +84,13 @@ def _correlate(
 def _shares(
     graphs: Graphs,
     ranked: Indices,
-    distances: Reals,
-    directions: Reals,
-    presence: Reals,
+    distances: Doubles,
+    directions: Doubles,
+    presence: Doubles,
     z: int,
-    noise: Reals,
-    depths: Reals,
-) -> Reals:
+    noise: Doubles,
+    depths: Doubles,
+) -> Doubles:
     """`presence` is how much of a set each of the Z shifts stands for; less than 1 if symmetric."""
     shares, correlations = np.zeros(len(ranked)), np.empty(z)
     for rank, index in enumerate(ranked):

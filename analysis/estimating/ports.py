@@ -6,8 +6,9 @@ from scipy.special import ndtr
 
 from lowfloor.model.design import Design
 
+from ..arrays import Doubles, Indices
 from .density_evolution import Densities
-from .density_kernels import Indices, Reals, join_inputs
+from .density_kernels import join_inputs
 from .lattice import Lattice, channel_moments
 from .set_decoder import LUCKS
 from .set_graphs import SetGraphs
@@ -15,7 +16,7 @@ from .set_graphs import SetGraphs
 
 def linear_ports(
     design: Design, ebn0: float, densities: Densities, packed: SetGraphs, iterations: int
-) -> Reals:
+) -> Doubles:
     """`[iteration, port]`: the gain, and the message's mean and variance."""
     lattice, heard = densities.lattice, packed.port_inputs(densities)
     if design.decoder.rule == "spa":
@@ -43,7 +44,7 @@ def outside_quantiles(densities: Densities, packed: SetGraphs, ports: Indices) -
     return quantiles
 
 
-def _box_plus_gains(lattice: Lattice, inputs: Reals, heard: Indices) -> Reals:
+def _box_plus_gains(lattice: Lattice, inputs: Doubles, heard: Indices) -> Doubles:
     """(1 - P_inv) E[tanh(x / 2)] for the joined outside input x (section IV-D)."""
     values = np.arange(-lattice.certain, lattice.certain + 1)
     slope = _product(inputs @ np.tanh(values * lattice.step / 2), heard)
@@ -51,7 +52,7 @@ def _box_plus_gains(lattice: Lattice, inputs: Reals, heard: Indices) -> Reals:
     return lattice.scale * slope * (1 + mean_sign) / 2
 
 
-def _min_sum_gains(lattice: Lattice, inputs: Reals, heard: Indices, size: float) -> Reals:
+def _min_sum_gains(lattice: Lattice, inputs: Doubles, heard: Indices, size: float) -> Doubles:
     """The mean message for an input of that size, over the size.
 
     The tangent at 0 says nothing: it is 0 with an offset, and blind to the outside's sizes
@@ -65,5 +66,5 @@ def _min_sum_gains(lattice: Lattice, inputs: Reals, heard: Indices, size: float)
     return np.stack([_product(reaching[:, k], heard) for k in range(size)], axis=-1) @ rises / size
 
 
-def _product(factors: Reals, heard: Indices) -> Reals:
+def _product(factors: Doubles, heard: Indices) -> Doubles:
     return np.append(factors, 1)[heard].prod(axis=-1)

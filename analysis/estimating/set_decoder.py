@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from lowfloor.model.jit import kernel
 
-from .density_kernels import Indices, Reals
+from ..arrays import Doubles, Flags, Indices
 from .lattice import Lattice
 from .set_graphs import CHECK, DEGREE, FIRST_EDGE, MEMBER, PORT, Graphs
 from .state_space import running_order
@@ -121,7 +121,7 @@ def decode_set(edges: Indices, world: Surroundings, app: Lanes, lucks: NDArray[n
 
 
 @kernel
-def _fails(graphs: Graphs, index: int, world: Surroundings, points: Lanes) -> NDArray[np.bool_]:
+def _fails(graphs: Graphs, index: int, world: Surroundings, points: Lanes) -> Flags:
     """For each line's point, whether the whole core of the set ends up wrong."""
     a, first, lines = graphs.a[index], graphs.node_starts[index], points.shape[1]
     mean, deviation = F32(world.channel_mean + 0.5), F32(world.channel_deviation)
@@ -150,7 +150,7 @@ def _fails(graphs: Graphs, index: int, world: Surroundings, points: Lanes) -> ND
 
 @kernel
 def _thresholds(
-    graphs: Graphs, index: int, world: Surroundings, feet: Lanes, direction: Reals
+    graphs: Graphs, index: int, world: Surroundings, feet: Lanes, direction: Doubles
 ) -> Lanes:
     """How far from its foot each line enters the failure region."""
     nodes, lines = feet.shape
@@ -169,7 +169,7 @@ def _thresholds(
 
 
 @kernel
-def _feet(noise: Lanes, direction: Reals) -> Lanes:
+def _feet(noise: Lanes, direction: Doubles) -> Lanes:
     """The noise without its part along the direction."""
     feet, along = noise[: len(direction)].copy(), np.zeros(noise.shape[1], F32)
     for node in range(len(direction)):
@@ -182,7 +182,7 @@ def _feet(noise: Lanes, direction: Reals) -> Lanes:
 
 
 @kernel
-def _turn(direction: Reals, feet: Lanes, along: Lanes, tails: Reals) -> None:
+def _turn(direction: Doubles, feet: Lanes, along: Lanes, tails: Doubles) -> None:
     """Turn the direction towards the centre of the failures, as far as the lines bear it out."""
     total = squares = distance = 0.0
     for line in range(len(tails)):
@@ -205,8 +205,8 @@ def _turn(direction: Reals, feet: Lanes, along: Lanes, tails: Reals) -> None:
 
 @kernel
 def sample_lines(
-    graphs: Graphs, chosen: Indices, world: Surroundings, noise: Lanes, directions: Reals
-) -> Reals:
+    graphs: Graphs, chosen: Indices, world: Surroundings, noise: Lanes, directions: Doubles
+) -> Doubles:
     """The failure probability of each chosen set. Its part of `directions` is used and improved.
 
     `noise[node, line]` is standard normal, with `SPARE_ROWS` more rows than any set has nodes.

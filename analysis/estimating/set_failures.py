@@ -8,8 +8,8 @@ from scipy.special import ndtr, ndtri
 
 from lowfloor.model.design import Design
 
-from .density_evolution import MOST_ITERATIONS, Densities, pass_numbers
-from .density_kernels import Indices, Reals
+from ..arrays import Doubles, Indices, highest
+from .density_evolution import Densities, followed_iterations, pass_numbers
 from .lattice import channel_moments
 from .ports import linear_ports, outside_quantiles
 from .set_decoder import SPARE_ROWS, Surroundings, sample_lines
@@ -31,11 +31,11 @@ class SetFailures:
     `directions` has a value for each node, and a length of 1 for each set.
     """
 
-    distances: Reals
-    directions: Reals
+    distances: Doubles
+    directions: Doubles
 
     @property
-    def probabilities(self) -> Reals:
+    def probabilities(self) -> Doubles:
         """The failure probability of one shift of each set."""
         return ndtr(-self.distances)
 
@@ -45,7 +45,7 @@ def linear_model(
 ) -> SetFailures:
     """The paper's estimate for each set."""
     mean, deviation = channel_moments(design.code, densities.lattice, ebn0)
-    iterations = min(design.decoder.iterations, MOST_ITERATIONS)
+    iterations = followed_iterations(design)
     ports = linear_ports(design, ebn0, densities, packed, iterations)
     passes = pass_numbers(design)
     inputs, timing = LinearInputs(mean, deviation**2, ports[None]), Timing(passes, 0 * passes)
@@ -62,13 +62,13 @@ def nonlinear_model(
 ) -> SetFailures:
     """Run each set's own decoder, with `start` to say which sets matter and where to look."""
     rough, directions = start.probabilities, start.directions.copy()
-    tried = _leading(packed.counts * rough, rounds[0][1])
+    tried = highest(packed.counts * rough, rounds[0][1])
     world = _surroundings(design, ebn0, densities, packed, tried)
     rows = int(np.diff(packed.graphs.node_starts).max(initial=0)) + SPARE_ROWS
 
     found = np.zeros(len(packed))
     for lines, count in rounds:
-        chosen = tried[_leading((packed.counts * found)[tried], count)]
+        chosen = tried[highest((packed.counts * found)[tried], count)]
         half = np.random.default_rng(lines).standard_normal((rows, lines // 2), dtype=np.float32)
         noise = np.hstack([half, -half])
         found[chosen] = sample_lines(packed.graphs, chosen, world, noise, directions)
@@ -79,10 +79,6 @@ def nonlinear_model(
     return SetFailures(-ndtri(found.clip(max=1 - 1e-9)), directions)
 
 
-def _leading(values: Reals, count: int) -> Indices:
-    return np.argsort(-values, kind="stable")[:count]
-
-
 def _surroundings(
     design: Design, ebn0: float, densities: Densities, packed: SetGraphs, chosen: Indices
 ) -> Surroundings:
@@ -90,7 +86,7 @@ def _surroundings(
     is_used = np.repeat(np.isin(np.arange(len(packed)), chosen), np.diff(graphs.edge_starts))
     return Surroundings(
         densities.lattice,
-        min(design.decoder.iterations, MOST_ITERATIONS),
+        followed_iterations(design),
         *channel_moments(design.code, densities.lattice, ebn0),
         pass_numbers(design),
         outside_quantiles(densities, packed, np.unique(graphs.edges[is_used, PORT])),

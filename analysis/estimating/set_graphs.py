@@ -1,7 +1,7 @@
 """The subgraphs of many trapping sets, packed into arrays for the compiled models."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -11,12 +11,13 @@ from numpy.typing import NDArray
 from lowfloor.model.code import Code
 from lowfloor.model.design import Design
 
+from ..arrays import Flags, Indices, rows_of_runs
 from ..sets.trapping_set import Edge, TrappingSet
 from .density_evolution import Densities, pass_numbers
-from .density_kernels import Indices
 
 # The columns of `Graphs.edges`.
 MEMBER, CIRCULANT, PORT, CHECK, FIRST_EDGE, DEGREE = range(6)
+_PUNCTURED, _SHORTENED = 1, 2
 
 
 class Graphs(NamedTuple):
@@ -36,8 +37,8 @@ class Graphs(NamedTuple):
     edges: Indices
     node_starts: Indices
     nodes: Indices
-    is_sent: NDArray[np.bool_]
-    in_core: NDArray[np.bool_]
+    is_sent: Flags
+    in_core: Flags
 
 
 @dataclass(frozen=True)
@@ -52,13 +53,13 @@ class SetGraphs:
     counts: Indices
     graphs: Graphs
     port_circulants: Indices
-    port_outside: NDArray[np.bool_]
+    port_outside: Flags
 
     def __len__(self) -> int:
         return len(self.sets)
 
     @property
-    def is_tree(self) -> NDArray[np.bool_]:
+    def is_tree(self) -> Flags:
         """Which sets hold no cycle."""
         return np.diff(self.graphs.edge_starts) < np.diff(self.graphs.node_starts)
 
@@ -69,13 +70,13 @@ class SetGraphs:
     def subset(self, chosen: Indices) -> "SetGraphs":
         """Some of the sets, with the ports numbered as before."""
         graphs = self.graphs
-        edge_starts, edges = _gather(graphs.edge_starts, chosen)
-        node_starts, nodes = _gather(graphs.node_starts, chosen)
+        edges, _ = rows_of_runs(graphs.edge_starts, chosen)
+        nodes, _ = rows_of_runs(graphs.node_starts, chosen)
         part = Graphs(
             graphs.a[chosen],
-            edge_starts,
+            _starts(np.diff(graphs.edge_starts)[chosen]),
             graphs.edges[edges],
-            node_starts,
+            _starts(np.diff(graphs.node_starts)[chosen]),
             graphs.nodes[nodes],
             graphs.is_sent[nodes],
             graphs.in_core[nodes],
@@ -112,17 +113,14 @@ def pack_sets(design: Design, sets: Sequence[TrappingSet]) -> SetGraphs:
 
     graphs = Graphs(
         _indices([each.a for each in kept]),
-        _indices(np.cumsum([0, *map(len, edges)])),
+        _starts(map(len, edges)),
         _indices([row for rows in edges for row in rows]).reshape(-1, DEGREE + 1),
-        _indices(np.cumsum([0, *map(len, nodes)])),
+        _starts(map(len, nodes)),
         _indices([node for each in nodes for node in each]),
         np.array(is_sent, dtype=bool),
         np.array(in_core, dtype=bool),
     )
     return SetGraphs(tuple(kept), _indices(counts), graphs, *ports.arrays())
-
-
-_PUNCTURED, _SHORTENED = 1, 2
 
 
 class _Ports:
@@ -141,7 +139,7 @@ class _Ports:
             self._circulants.append(circulant)
         return self._numbers[port]
 
-    def arrays(self) -> tuple[Indices, NDArray[np.bool_]]:
+    def arrays(self) -> tuple[Indices, Flags]:
         code, circulants = self._code, _indices(self._circulants)
         outside = np.ones((len(circulants), code.layer_degrees.max()), dtype=bool)
         firsts = code.layer_starts[code.circulants[circulants, 0]].tolist()
@@ -184,14 +182,9 @@ def _patterns(
     return Counter(map(tuple, status[shifted].tolist()))
 
 
-def _gather(starts: Indices, chosen: Indices) -> tuple[Indices, Indices]:
-    """The starts of the chosen runs when put end to end, and the rows that they held."""
-    lengths = np.diff(starts)[chosen]
-    new_starts = np.r_[0, lengths.cumsum()]
-    return new_starts, np.arange(lengths.sum()) + np.repeat(
-        starts[chosen] - new_starts[:-1], lengths
-    )
+def _starts(lengths: Iterable[int]) -> Indices:
+    return np.cumsum([0, *lengths], dtype=np.int64)
 
 
-def _indices(values: Sequence[object] | Indices) -> Indices:
+def _indices(values: Sequence[object]) -> Indices:
     return np.array(values, dtype=np.int64)

@@ -12,7 +12,7 @@ import numpy as np
 
 from lowfloor.model.jit import kernel
 
-from .density_kernels import Indices, Reals
+from ..arrays import Doubles, Indices
 from .set_graphs import CHECK, CIRCULANT, DEGREE, FIRST_EDGE, MEMBER, PORT, Graphs
 
 MOST_POWER_STEPS = 2000
@@ -29,7 +29,7 @@ class LinearInputs(NamedTuple):
 
     channel_mean: float
     channel_variance: float
-    ports: Reals
+    ports: Doubles
 
 
 class Timing(NamedTuple):
@@ -66,10 +66,10 @@ def _iterate_backwards(
     edges: Indices,
     ordered: Indices,
     starts: Indices,
-    gains: Reals,
-    on_totals: Reals,
-    on_states: Reals,
-    on_renewed: Reals,
+    gains: Doubles,
+    on_totals: Doubles,
+    on_states: Doubles,
+    on_renewed: Doubles,
 ) -> None:
     """Carry a linear function from the end of an iteration to its start.
 
@@ -91,14 +91,14 @@ def _iterate_backwards(
 
 
 @kernel
-def _divide(values: Reals, divisor: float) -> None:
+def _divide(values: Doubles, divisor: float) -> None:
     for place in range(len(values)):
         values[place] /= divisor
 
 
 @kernel
 def _distance(
-    graphs: Graphs, index: int, inputs: LinearInputs, timing: Timing, variances: Reals
+    graphs: Graphs, index: int, inputs: LinearInputs, timing: Timing, variances: Doubles
 ) -> float:
     """Mean over deviation of the indicator (equations for E and VAR in section V-A).
 
@@ -136,7 +136,9 @@ def _distance(
 
 
 @kernel
-def linear_failures(graphs: Graphs, inputs: LinearInputs, timing: Timing) -> tuple[Reals, Reals]:
+def linear_failures(
+    graphs: Graphs, inputs: LinearInputs, timing: Timing
+) -> tuple[Doubles, Doubles]:
     """Each set's distance from failure in deviations, and the unit direction over its nodes."""
     distances, directions = np.empty(len(graphs.a)), np.empty(len(graphs.nodes))
     for index in range(len(distances)):
@@ -149,7 +151,7 @@ def linear_failures(graphs: Graphs, inputs: LinearInputs, timing: Timing) -> tup
 @kernel
 def linear_distances(
     graphs: Graphs, inputs: LinearInputs, passes: Indices, tables: Indices
-) -> Reals:
+) -> Doubles:
     """`[timing, set]`: each set's distance, for each row of `passes` and `tables`."""
     distances = np.empty((len(passes), len(graphs.a)))
     for index in range(len(graphs.a)):
@@ -161,7 +163,7 @@ def linear_distances(
 
 
 @kernel
-def dominant_eigenvalues(graphs: Graphs, passes: Indices) -> Reals:
+def dominant_eigenvalues(graphs: Graphs, passes: Indices) -> Doubles:
     """For each set, the spectral radius of an iteration's transition matrix at unit gains."""
     eigenvalues = np.zeros(len(graphs.a))
     for index in range(len(eigenvalues)):

@@ -66,7 +66,6 @@ class Choice:
 
     chosen: Candidate
     natural: Candidate
-    worst: Candidate
     candidates: tuple[Candidate, ...]
     reason: str
     challenger: Candidate | None = None
@@ -75,6 +74,11 @@ class Choice:
     def order(self) -> Order:
         """The chosen order."""
         return self.chosen.order
+
+    @property
+    def worst(self) -> Candidate:
+        """The candidate with the highest sampled floor."""
+        return max(self.candidates, key=lambda each: each.sample.fer)
 
     def fields(self) -> dict[str, Any]:
         """The JSON form."""
@@ -116,7 +120,7 @@ def choose_order(
     challenger = candidates[winner] if winner else None
     chosen, reason = _verdict(challenger, candidates[natural], limit.allows(natural))
     ranked = tuple(sorted(candidates.values(), key=lambda each: -each.gain.ratio))
-    return Choice(chosen, candidates[natural], ranked[-1], ranked, reason, challenger)
+    return Choice(chosen, candidates[natural], ranked, reason, challenger)
 
 
 def _rivals(

@@ -10,7 +10,7 @@ import numpy as np
 from lowfloor.model.errors import InputError
 from lowfloor.model.settings import Order
 
-from ..estimating.density_kernels import Reals
+from ..arrays import Doubles
 from .moves import Climb, climb
 
 EXHAUSTIVE_LAYERS = 8
@@ -56,5 +56,5 @@ class CycleLimit:
             )
         return quickest
 
-    def _costs(self, orders: Sequence[Order]) -> Reals:
+    def _costs(self, orders: Sequence[Order]) -> Doubles:
         return np.array([self.cost(order) for order in orders], dtype=float)

@@ -51,4 +51,4 @@ def rate_given_order(
     }
     ranked = tuple(sorted(rated.values(), key=lambda each: each.sample.fer))
     reason = "The design fixes this order; the others are shown for comparison."
-    return Choice(rated[design.order], rated[ranking.natural.order], ranked[-1], ranked, reason)
+    return Choice(rated[design.order], rated[ranking.natural.order], ranked, reason)

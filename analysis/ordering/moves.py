@@ -8,7 +8,7 @@ import numpy as np
 
 from lowfloor.model.settings import Order
 
-from ..estimating.density_kernels import Reals
+from ..arrays import Doubles
 
 Scores = dict[Order, float]
 
@@ -43,7 +43,7 @@ def neighbours(order: Order, count: int, rng: np.random.Generator) -> list[Order
 
 
 def climb(
-    score: Callable[[Sequence[Order]], Reals],
+    score: Callable[[Sequence[Order]], Doubles],
     is_allowed: Callable[[Order], bool],
     deadline: float,
     task: Climb,

@@ -11,8 +11,8 @@ from lowfloor.model.design import Design
 from lowfloor.model.settings import Order
 from lowfloor.model.workers import Workers
 
-from ..estimating.density_evolution import MOST_ITERATIONS, evolve, pass_numbers
-from ..estimating.density_kernels import Indices, Reals
+from ..arrays import Doubles, Indices, highest
+from ..estimating.density_evolution import evolve, followed_iterations, pass_numbers
 from ..estimating.estimate import FloorEstimate, default_model
 from ..estimating.lattice import channel_moments
 from ..estimating.ports import linear_ports
@@ -50,11 +50,11 @@ class OrderScreen:
     ebn0: float
     packed: SetGraphs
     inputs: LinearInputs
-    weights: Reals
-    corrections: Reals
+    weights: Doubles
+    corrections: Doubles
     terms: Indices
 
-    def screen(self, orders: ArrayLike) -> Reals:
+    def screen(self, orders: ArrayLike) -> Doubles:
         """Rough rates from the linear model, with densities looked up by layer position."""
         return self.set_rates(orders).sum(axis=1)
 
@@ -67,11 +67,11 @@ class OrderScreen:
             failures = nonlinear_model(*scene, failures, QUICK_ROUNDS)
         return float(self.weights @ failures.probabilities)
 
-    def set_rates(self, orders: ArrayLike) -> Reals:
+    def set_rates(self, orders: ArrayLike) -> Doubles:
         """`[order, set]`: the terms of `screen`."""
         return self.weights * ndtr(-(self.distances(orders) + self.corrections))
 
-    def distances(self, orders: ArrayLike) -> Reals:
+    def distances(self, orders: ArrayLike) -> Doubles:
         """`[order, set]`: the linear model's mean over deviation."""
         code = self.design.code
         positions = np.argsort(orders, axis=1).take(code.circulants[:, 0], axis=1)
@@ -103,7 +103,7 @@ def order_screen(
     drawn = rng.permuted(np.tile(design.order, (TRIAL_ORDERS, 1)), axis=1)
     rates = screen.set_rates(np.vstack([design.order, drawn]))
     shares = (rates / rates.sum(axis=1, keepdims=True)).max(axis=0)
-    leading = np.argsort(-shares, kind="stable")[:LEADING_SETS]
+    leading = highest(shares, LEADING_SETS)
     kept = leading[shares[leading] >= LEAST_SHARE]
     return replace(
         screen,
@@ -141,7 +141,7 @@ def _inputs_by_position(
     """
     code, densities = design.code, evolve(design, ebn0)
     converged = int(np.count_nonzero(densities.wrong_bits > CONVERGED_BITS)) + 1
-    iterations = min(converged + EXTRA_ITERATIONS, design.decoder.iterations, MOST_ITERATIONS)
+    iterations = min(converged + EXTRA_ITERATIONS, followed_iterations(design))
     count = min(code.layers, MOST_TABLES)
     turns = range(0, code.layers, code.layers // count)
     orders = [np.roll(design.order[::way], turn) for way in (1, -1) for turn in turns]
@@ -160,6 +160,6 @@ def _inputs_by_position(
 
 def _ports_of_order(
     design: Design, ebn0: float, packed: SetGraphs, iterations: int, order: Indices
-) -> Reals:
+) -> Doubles:
     ordered = design.changed(order=order)
     return linear_ports(ordered, ebn0, evolve(ordered, ebn0), packed, iterations)

@@ -14,8 +14,8 @@ from lowfloor.model.errors import check_positive
 from lowfloor.model.settings import Order
 from lowfloor.model.workers import LOCAL, Workers
 
+from ..arrays import Doubles
 from ..estimating.caveats import LEAST_RATE
-from ..estimating.density_kernels import Reals
 from ..estimating.estimate import FloorEstimate, estimate_floor
 from ..sets.set_list import SetList
 from .cycle_limit import CycleLimit
@@ -64,7 +64,7 @@ class OrderRanking:
     natural: RatedOrder
     worst: RatedOrder
     estimate: FloorEstimate = field(repr=False)
-    scores: Reals = field(repr=False, compare=False)
+    scores: Doubles = field(repr=False, compare=False)
     exhaustive: bool
     seed: int
     seconds: float

@@ -20,8 +20,7 @@ from lowfloor.model.decoding import decode
 from lowfloor.model.design import Design
 from lowfloor.model.kernels.arithmetic import lane_type
 
-Floats = NDArray[np.floating[Any]]
-Indices = NDArray[np.intp]
+from ..arrays import Flags, Floats, Indices
 
 # Drawing a codeword and n normal values costs more than decoding, so this many frames share them.
 FAMILY = 8
@@ -83,7 +82,7 @@ class BiasedFrames:
         background = rng.standard_normal((families, code.n), dtype=np.float32)
         return cls(code, ebn0, words, background, shifts)
 
-    def wrong_bits(self, designs: Sequence[Design]) -> Iterator[NDArray[np.bool_]]:
+    def wrong_bits(self, designs: Sequence[Design]) -> Iterator[Flags]:
         """For each design, `(frames, n)`: true where a bit is decoded wrongly."""
         channels: dict[object, NDArray[Any]] = {}
         for design in designs:

@@ -16,6 +16,7 @@ from lowfloor.model.code import Code
 from lowfloor.model.decoding import decode
 from lowfloor.model.design import Design
 
+from ..arrays import Flags
 from ..sets.trapping_set import TrappingSet
 
 # Errors beyond either limit are not taken for a trapping set. 5G NR has sets of 50 bits and more.
@@ -175,7 +176,7 @@ def _histories(design: Design, channel: NDArray[Any], words: NDArray[Any]) -> li
     return histories
 
 
-def error_patterns(code: Code, wrong: NDArray[np.bool_]) -> list[Pattern]:
+def error_patterns(code: Code, wrong: Flags) -> list[Pattern]:
     """The pattern of each row of wrong bits; an empty one where they are no trapping set."""
     patterns = [_NO_SET] * len(wrong)
     few = np.flatnonzero(np.count_nonzero(wrong, axis=1) <= MOST_WRONG)

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from scipy.special import gammaincinv, ndtri
 
+from ..arrays import Floats
 from ..sets.trapping_set import TrappingSet
-from .biased_frames import Floats
 from .failures import FailureShares
 
 CONFIDENCE = 0.95

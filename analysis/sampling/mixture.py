@@ -18,8 +18,9 @@ import numpy as np
 from lowfloor.model.channel import noise_deviation
 from lowfloor.model.code import Code
 
+from ..arrays import Floats, Indices
 from ..sets.trapping_set import TrappingSet
-from .biased_frames import BiasedFrames, Floats, Indices, Shifts
+from .biased_frames import BiasedFrames, Shifts
 from .mixture_density import LARGEST_BIT_LOG, SetTerms, Sums, add_set_terms, scatter_log_ratios
 from .set_table import SetTable
 

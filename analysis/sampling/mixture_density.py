@@ -6,13 +6,10 @@ Shifting one standard normal value by m multiplies its density at x by exp(m x -
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from lowfloor.model.jit import inline, kernel
 
-Singles = NDArray[np.float32]
-Doubles = NDArray[np.float64]
-Indices = NDArray[np.intp]
+from ..arrays import Doubles, Indices, Singles
 
 # Frames weighed side by side, so that the inner loops fill a vector register.
 LANES = 16

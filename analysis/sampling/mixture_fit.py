@@ -8,12 +8,12 @@ import numpy as np
 from lowfloor.model.code import Code
 from lowfloor.model.design import Design
 
+from ..arrays import Floats, highest
 from ..sets.trapping_set import TrappingSet
-from .biased_frames import Floats
 from .mixture import Mixture, scatter_rates
 from .new_aims import Aim, new_aims
 from .set_table import SetTable
-from .tally import Tally, highest
+from .tally import Tally
 
 # Weighing a hit takes time in proportion to the orbits times Z, so a small Z allows more of them.
 _MOST_ORBITS, _MOST_SETS = 4000, 64_000

@@ -8,8 +8,8 @@ import numpy as np
 
 from lowfloor.model.design import Design
 
+from ..arrays import Floats
 from ..sets.trapping_set import TrappingSet
-from .biased_frames import Floats
 from .mixture import Mixture
 from .tally import Tally
 
@@ -64,8 +64,5 @@ def _sightings(
 
 
 def _with_neighbours(inner: TrappingSet) -> TrappingSet:
-    matrix = inner.code.matrix
-    odd = [check for check, edges in inner.checks.items() if len(edges) % 2]
-    neighbours = [matrix.indices[matrix.indptr[check] : matrix.indptr[check + 1]] for check in odd]
-    variables = np.unique(np.concatenate([inner.variables, *neighbours]))
+    variables = np.union1d(inner.variables, inner.code.matrix[inner.unsatisfied].indices)
     return TrappingSet(inner.code, tuple(variables.tolist()))

@@ -10,17 +10,17 @@ from itertools import chain
 from typing import TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from lowfloor.model.channel import noise_deviation
 from lowfloor.model.code import Code
 from lowfloor.model.design import Design
 from lowfloor.model.workers import Workers
 
+from ..arrays import Flags, Floats
 from ..sets.growing import grow_sets
 from ..sets.tightness import tightest
 from ..sets.trapping_set import TrappingSet
-from .biased_frames import BiasedFrames, Floats, batch_size
+from .biased_frames import BiasedFrames, batch_size
 from .failures import Pattern, error_patterns
 from .set_table import SetTable
 
@@ -115,9 +115,7 @@ class Prober:
         wrong = self._wrong_bits(table, _IMPULSE * np.array(list(probes.values())), rng)
         return [pattern for pattern in error_patterns(table.code, wrong) if pattern.variables]
 
-    def _wrong_bits(
-        self, table: SetTable, lengths: Floats, rng: np.random.Generator
-    ) -> NDArray[np.bool_]:
+    def _wrong_bits(self, table: SetTable, lengths: Floats, rng: np.random.Generator) -> Flags:
         """Decode one frame for each set, whose noise on that set is exactly an even shift."""
         frames = BiasedFrames.draw(table.code, self.ebn0, len(table), [], rng)
         shifts = table.shifts(np.arange(len(table)), table.even_sizes(lengths), rng)

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from lowfloor.model.code import Code
 
+from ..arrays import Flags, Floats, Indices, rows_of_runs
 from ..sets.trapping_set import TrappingSet
-from .biased_frames import Floats, Indices, Shifts
+from .biased_frames import Shifts
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +40,7 @@ class SetTable:
         return np.repeat(np.arange(len(self)), np.diff(self.starts))
 
     @cached_property
-    def is_sent(self) -> NDArray[np.bool_]:
+    def is_sent(self) -> Flags:
         """Whether any cyclic shift of each entry is sent."""
         return np.isin(self.variables // self.code.z, self.code.sent // self.code.z)
 
@@ -49,15 +50,12 @@ class SetTable:
 
     def even_sizes(self, lengths: Floats) -> Floats:
         """The sizes, by entry, of shifts of these lengths that are even on the sent bits."""
-        return (lengths / np.sqrt(np.maximum(self.sums(self.is_sent), 1)))[
-            self.set_of
-        ] * self.is_sent
+        each = lengths / np.sqrt(np.maximum(self.sums(self.is_sent), 1))
+        return each[self.set_of] * self.is_sent
 
     def entries(self, sets: Indices) -> tuple[Indices, Indices]:
         """The entries of some sets, and for each entry the place of its set in `sets`."""
-        sizes = self.starts[sets + 1] - self.starts[sets]
-        places = np.repeat(np.arange(len(sets)), sizes)
-        return np.arange(len(places)) + (self.starts[sets + 1] - sizes.cumsum())[places], places
+        return rows_of_runs(self.starts, sets)
 
     def rotated(self, entries: Indices, turns: Indices) -> Indices:
         """The variables of some entries, each shifted cyclically within its block column."""

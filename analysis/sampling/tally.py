@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from lowfloor.model.design import Design
 
-from .biased_frames import FAMILY, Floats, batch_size, frame_channel
+from ..arrays import Flags, Floats, Indices, highest
+from .biased_frames import FAMILY, batch_size, frame_channel
 from .failures import Failure, classify_failures
 from .mixture import Mixture, Weighing
 from .set_table import SetTable
@@ -32,7 +33,7 @@ class Witnesses:
     room: int
     priorities: Floats
     weights: Floats
-    is_scattered: NDArray[np.bool_]
+    is_scattered: Flags
     noise: Floats
     words: NDArray[np.uint8]
 
@@ -62,11 +63,6 @@ class Witnesses:
             (failure, float(weights[failure.frame] / weights.sum()))
             for failure in classify_failures(design, channel, words)
         ]
-
-
-def highest(values: Floats, count: int) -> NDArray[np.intp]:
-    """The places of the `count` highest values, highest first."""
-    return np.argsort(-values, kind="stable")[:count]
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,5 +153,5 @@ def _pull(table: SetTable, weighing: Weighing, weights: Floats, noise: Floats) -
     return _sums(entries, weights[:, hits] * set_noise, len(table.variables))
 
 
-def _sums(bins: NDArray[np.intp], values: Floats, count: int) -> Floats:
+def _sums(bins: Indices, values: Floats, count: int) -> Floats:
     return np.array([np.bincount(bins, row, minlength=count) for row in values], dtype=np.float64)

@@ -3,11 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from lowfloor.model.code import Code
 
-Ints = NDArray[np.int32]
+from ..arrays import Ints
 
 
 class Graph(NamedTuple):

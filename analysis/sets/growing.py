@@ -12,16 +12,13 @@ The other half keep them, since a light set may close its cycles through them.
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from lowfloor.model.code import Code
 from lowfloor.model.jit import inline, kernel
 
+from ..arrays import Flags, Indices, Ints
 from .tightness import tightest
 from .trapping_set import TrappingSet
-
-Ints = NDArray[np.int32]
-Flags = NDArray[np.bool_]
 
 WALK_LENGTH = 32
 _WALKS_PER_SET = 3
@@ -97,7 +94,7 @@ def _graph_of(code: Code, closers: Ints) -> _Graph:
 
 def _cuts(
     code: Code, walks: Ints, unsatisfied: Ints, rng: np.random.Generator
-) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+) -> tuple[Indices, Indices]:
     """The walks and steps at which a cycle has just closed, or a chain needs none to fail."""
     steps = np.diff(unsatisfied, axis=1, prepend=0, append=code.checks + 1)
     walk, last = np.nonzero((steps[:, :-1] < 0) & (steps[:, 1:] >= 0) | (unsatisfied <= 2))
@@ -108,7 +105,7 @@ def _cuts(
 
 
 def _closed(inner: TrappingSet, closers: Ints) -> TrappingSet:
-    odd = closers[[check for check, edges in inner.checks.items() if len(edges) % 2]]
+    odd = closers[inner.unsatisfied]
     return TrappingSet.of(inner.code, [*inner.variables, *odd[odd >= 0]])
 
 

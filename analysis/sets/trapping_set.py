@@ -56,8 +56,8 @@ class TrappingSet:
 
     @cached_property
     def b(self) -> int:
-        """The number of unsatisfied checks, which touch the set an odd number of times."""
-        return sum(len(edges) % 2 for edges in self.checks.values())
+        """The number of unsatisfied checks."""
+        return len(self.unsatisfied)
 
     @property
     def missatisfied(self) -> list[tuple[Edge, Edge]]:
@@ -65,9 +65,9 @@ class TrappingSet:
         return [(edges[0], edges[1]) for edges in self.checks.values() if len(edges) == 2]
 
     @property
-    def unsatisfied(self) -> list[Edge]:
-        """The edge of each check that touches the set once."""
-        return [edges[0] for edges in self.checks.values() if len(edges) == 1]
+    def unsatisfied(self) -> list[int]:
+        """The checks that touch the set an odd number of times."""
+        return [check for check, edges in self.checks.items() if len(edges) % 2]
 
     @property
     def is_elementary(self) -> bool:

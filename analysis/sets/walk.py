@@ -13,7 +13,8 @@ import numpy as np
 from lowfloor.model.code import Code
 from lowfloor.model.jit import lean_kernel
 
-from .bounds import Graph, Ints
+from ..arrays import Ints
+from .bounds import Graph
 
 # A path holds its length and then its decisions: v adds variable v, ~c leaves check c unsatisfied.
 LENGTH = 0

@@ -8,6 +8,7 @@ from lowfloor.model.cost import Cost
 from lowfloor.model.design import Design
 from lowfloor.model.errors import InputError
 
+from ..estimating.density_evolution import check_estimable
 from .knobs import MESSAGE_WIDTHS, Knobs, first_guesses, with_fewer_iterations
 from .trial import Goal
 
@@ -26,6 +27,7 @@ class Space:
             raise InputError("tune chooses among fixed-point layered decoders; start from one")
         if self.design.extra_codes:
             raise InputError("tune serves one code; give it the one with the highest floor")
+        check_estimable(self.design)
         self.cost_of_design(self.design)
         if not any(self.starts(self.given, width) for width in self.message_widths):
             raise InputError("no decoder with the held keys is within the limits on cost")

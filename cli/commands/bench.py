@@ -6,8 +6,12 @@ import click
 
 from lowfloor.model.benchmark import DEFAULT_SECONDS, RATIOS, benchmark
 
-from ..options import json_option, seed_option
-from ..output import note, print_fields, print_json
+from ..options import (
+    json_option,
+    seed_option,
+)
+from ..output import print_fields, print_json
+from ..remarks import note
 
 _MEANINGS = {
     "ldpc_serial": "fixed min-sum over the ldpc package's serial min-sum (edges/s)",
@@ -19,7 +23,7 @@ _MEANINGS = {
 }
 
 
-@click.command("bench")
+@click.command()
 @click.option(
     "--seconds",
     type=click.FloatRange(0.01, 3600),

@@ -12,36 +12,35 @@ from lowfloor.sim.cosimulation import DEFAULT_FRAMES
 from lowfloor.sim.verdict import Failure
 
 from ..building import build, mismatch_folder
+from ..key_flags import KeyedCommand, key_options
 from ..options import (
     effort_option,
+    folder_option,
     json_option,
-    key_options,
     max_cycles_option,
     seed_option,
     synth_option,
+    time_option,
     workers_options,
 )
-from ..output import VERIFICATION_FAILED, note, order_text, print_fields, print_json, sample_text
+from ..output import (
+    VERIFICATION_FAILED,
+    cycles_text,
+    order_text,
+    print_fields,
+    print_json,
+    sample_text,
+)
+from ..remarks import note
 from ..value_types import Count
 
 
-@click.command("build")
+@click.command(cls=KeyedCommand)
 @click.argument("source", metavar="DESIGN")
-@click.option(
-    "-o",
-    "--output",
-    "folder",
-    type=click.Path(file_okay=False, path_type=Path),
-    help="Folder to write into. Other files there stay.  [default: out/CODE]",
-)
+@folder_option("Folder to write into. Other files there stay.  [default: out/CODE]")
 @max_cycles_option
 @effort_option
-@click.option(
-    "--time",
-    "seconds",
-    type=click.FloatRange(0, 1e6, min_open=True),
-    help="Seconds for trying orders.  [default: 60 times the effort]",
-)
+@time_option("Seconds for trying orders.  [default: 60 times the effort]")
 @click.option(
     "--frames",
     type=Count(),
@@ -65,8 +64,7 @@ def command(
     folder = folder or Path("out", re.sub(r"[^\w-]+", "-", design.code.name)[:100])
     report = build(design, folder, tuning=read_tuning(source, design), **options)
 
-    for remark in (*report["survey"]["notes"], *report["choice"]["chosen"]["sample"]["warnings"]):
-        note(remark)
+    note(*report["survey"]["notes"], *report["choice"]["chosen"]["sample"]["warnings"])
     failure = report["cosim"]["failure"]
     if as_json:
         print_json(report)
@@ -89,7 +87,7 @@ def _print_summary(report: dict[str, Any], folder: Path) -> None:
             "code": report["code"]["name"],
             "order": order_text(report["order"]),
             **floors,
-            "cycles per iteration": f"{cycles} ({cycles / report['circulants']:.2f} per circulant)",
+            "cycles per iteration": cycles_text(cycles, report["circulants"]),
             "co-simulation": f"{cosim['frames']} frames, {cosim['mismatches']} mismatches",
             "core": folder / f"{report['design']['hardware']['top']}.v",
             "report": folder / "report.html",

@@ -14,21 +14,24 @@ from lowfloor.model.code_settings import SOURCE_KEYS
 from lowfloor.model.design_file import load_code
 from lowfloor.model.formats.matrix import save_code
 
-from ..options import json_option, key_options
-from ..output import note, print_fields, print_json
+from ..key_flags import KeyedCommand, key_options
+from ..options import json_option
+from ..output import print_fields, print_json
+from ..remarks import note
+from ..value_types import OutputFile
 
 
-@click.command()
+@click.command(cls=KeyedCommand)
 @click.argument("source", metavar="[CODE]", required=False)
 @click.option(
     "-o",
     "--output",
     "--export",
-    type=click.Path(dir_okay=False, path_type=Path),
+    type=OutputFile(),
     help="Write the matrix to this .qc or .alist file.",
 )
 @json_option
-@key_options(sections=["code"])
+@key_options(["code"])
 def command(source: str | None, output: Path | None, as_json: bool, keys: dict[str, Any]) -> None:
     """Describe CODE, a name, a matrix file or a design file. Without it, list the names."""
     if source is None and not keys.keys() & SOURCE_KEYS:

@@ -10,10 +10,10 @@ from lowfloor.model.errors import InputError
 from lowfloor.model.storage import write_text
 
 from ..comparison import compare, comparison_rows
+from ..key_flags import KeyedCommand, key_options
 from ..options import (
     effort_option,
     json_option,
-    key_options,
     seed_option,
     synth_option,
     workers_options,
@@ -23,7 +23,7 @@ from ..report.page import comparison_page
 from ..value_types import OutputFile
 
 
-@click.command("compare")
+@click.command(cls=KeyedCommand)
 @click.argument("sources", metavar="DESIGN...", nargs=-1, required=True)
 @click.option("-o", "--output", type=OutputFile(".html"), help="Write the comparison as a page.")
 @click.option("--floor/--no-floor", default=True, show_default=True, help="Sample each floor.")

@@ -6,16 +6,6 @@ from typing import Any, get_args
 
 import click
 
-from lowfloor.cli.options import design_argument, json_option, seed_option
-from lowfloor.cli.output import (
-    VERIFICATION_FAILED,
-    note,
-    note_unsearched_order,
-    print_json,
-    print_table,
-)
-from lowfloor.cli.traps import quick_traps
-from lowfloor.cli.value_types import Count
 from lowfloor.hdl import check_buildable
 from lowfloor.model.design import Design
 from lowfloor.model.formats.frames import load_channel
@@ -24,11 +14,28 @@ from lowfloor.sim.cosimulation import DEFAULT_FRAMES, MOST_COCOTB_FRAMES, design
 from lowfloor.sim.testbench.launch import SimulatorName
 from lowfloor.sim.tools import require_simulator
 
+from ..key_flags import WITHOUT_ANALYSIS, KeyedCommand, design_argument
+from ..options import (
+    folder_option,
+    json_option,
+    seed_option,
+    threads_option,
+)
+from ..output import (
+    VERIFICATION_FAILED,
+    note_unsearched_order,
+    print_json,
+    print_table,
+)
+from ..remarks import note
+from ..traps import quick_traps
+from ..value_types import Count
+
 _EXISTING_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 
 
-@click.command()
-@design_argument(without=["ebn0", "max_a", "max_b"])
+@click.command(cls=KeyedCommand)
+@design_argument(WITHOUT_ANALYSIS)
 @click.option(
     "--frames",
     type=Count(),
@@ -45,16 +52,8 @@ _EXISTING_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
     default="verilator",
     show_default=True,
 )
-@click.option(
-    "-o",
-    "--output",
-    "failure_folder",
-    type=click.Path(file_okay=False, path_type=Path),
-    default="mismatch",
-    show_default=True,
-    help="Folder for the input and the waveform of a mismatch.",
-)
-@click.option("--workers", type=click.IntRange(1, 1024), help="Threads.  [default: all cores]")
+@folder_option("Folder for the input and the waveform of a mismatch.", "mismatch", "failure_folder")
+@threads_option
 @seed_option
 @json_option
 def command(

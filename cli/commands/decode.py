@@ -10,14 +10,16 @@ from lowfloor.model.decoded import Decoded
 from lowfloor.model.design import Design
 from lowfloor.model.formats.frames import LLR_FORMATS, STANDARD_INPUT, bit_strings, read_llrs
 
-from ..options import design_argument, json_option
-from ..output import note, note_unsearched_order
+from ..key_flags import KeyedCommand, design_argument
+from ..options import json_option
+from ..output import note_unsearched_order
+from ..remarks import note
 from ..streaming import print_json_list
 
 _FAILURES_LISTED = 10
 
 
-@click.command()
+@click.command(cls=KeyedCommand)
 @design_argument()
 @click.argument("file", default=STANDARD_INPUT)
 @click.option("--quantized", is_flag=True, help="Take integers as they are, in units of llr_step.")

@@ -2,13 +2,12 @@
 
 import platform
 from dataclasses import asdict
-from importlib import metadata
 
 import click
 
 from lowfloor.model.errors import ToolError
 from lowfloor.model.storage import cache_folder
-from lowfloor.sim.tools import Tool, tool_versions
+from lowfloor.sim.tools import Tool, package_tool, tool_versions
 
 from ..options import json_option
 from ..output import print_fields, print_json
@@ -24,13 +23,13 @@ _PACKAGES = {
 }
 
 
-@click.command("doctor")
+@click.command()
 @json_option
 def command(as_json: bool) -> None:
     """Check the compiler and the tools. It exits with 2 if `build` could not run."""
     tools = [
         Tool("Python", platform.python_version(), "everything", True),
-        *(_package(name, *about) for name, about in _PACKAGES.items()),
+        *(package_tool(name, *about) for name, about in _PACKAGES.items()),
         *tool_versions(),
     ]
     missing = [tool for tool in tools if tool.required and tool.version is None]
@@ -41,16 +40,6 @@ def command(as_json: bool) -> None:
         print_fields({tool.name: _state(tool) for tool in tools} | {"cache": cache_folder()})
     if missing:
         raise ToolError(missing[0].remedy)
-
-
-def _package(name: str, purpose: str, extra: str | None) -> Tool:
-    try:
-        return Tool(name, metadata.version(name), purpose, extra is None)
-    except metadata.PackageNotFoundError:
-        how = f"with its {extra} extra" if extra else "with its dependencies"
-        return Tool(
-            name, None, purpose, extra is None, f"{name} is not installed: install lowfloor {how}"
-        )
 
 
 def _state(tool: Tool) -> str:

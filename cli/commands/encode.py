@@ -7,15 +7,16 @@ import click
 from lowfloor.model.design_file import load_code
 from lowfloor.model.formats.frames import STANDARD_INPUT, bit_strings, read_messages
 
-from ..options import json_option, key_options
+from ..key_flags import KeyedCommand, key_options
+from ..options import json_option
 from ..streaming import print_json_list
 
 
-@click.command()
+@click.command(cls=KeyedCommand)
 @click.argument("source", metavar="CODE")
 @click.argument("file", default=STANDARD_INPUT)
 @json_option
-@key_options(sections=["code"])
+@key_options(["code"])
 def command(source: str, file: str, as_json: bool, keys: dict[str, Any]) -> None:
     """Turn each line of k bits in FILE, or on standard input, into its n-bit codeword.
 

@@ -1,22 +1,20 @@
 """`lowfloor floor`."""
 
-from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
 
 import click
 
-from lowfloor.analysis.estimating.estimate import estimate_floor
+from lowfloor.analysis.estimating.density_evolution import check_estimable
+from lowfloor.analysis.estimating.estimate import estimate_floor, set_eigenvalues
 from lowfloor.analysis.sampling.floor_sample import FloorSample
 from lowfloor.analysis.sampling.measuring import sample_floor
 from lowfloor.analysis.surveying.survey import Survey, survey
 from lowfloor.model.design import Design
-from lowfloor.model.errors import check_positive
 from lowfloor.model.workers import Workers
 
-from ..options import design_argument, json_option, seed_option, workers_options
+from ..key_flags import KeyedCommand, design_argument
+from ..options import json_option, seed_option, time_option, workers_options
 from ..output import (
-    note,
     note_unsearched_order,
     order_text,
     print_fields,
@@ -24,12 +22,13 @@ from ..output import (
     print_table,
     sample_text,
 )
+from ..remarks import note
+from ..value_types import POSITIVE, Count
 
 _GROUPS_SHOWN = 10
-_POSITIVE = click.FloatRange(0, min_open=True)
 
 
-@click.command("floor")
+@click.command(cls=KeyedCommand)
 @design_argument()
 @click.option(
     "--method",
@@ -45,22 +44,17 @@ _POSITIVE = click.FloatRange(0, min_open=True)
 )
 @click.option(
     "--precision",
-    type=_POSITIVE,
+    type=POSITIVE,
     default=0.2,
     show_default=True,
     help="Sample until the 95% interval lies within this share of the rate.",
 )
 @click.option(
     "--max-frames",
-    type=click.IntRange(1),
+    type=Count(),
     help="Most frames to sample.  [default: about 200 core-seconds' worth]",
 )
-@click.option(
-    "--time",
-    "seconds",
-    type=_POSITIVE,
-    help="Seconds after which the search for sets stops, and again the sampling.",
-)
+@time_option("Seconds after which the search for sets stops, and again the sampling.")
 @seed_option
 @workers_options
 @json_option
@@ -76,14 +70,15 @@ def command(
     as_json: bool,
 ) -> None:
     """Estimate or sample the error floor of DESIGN in its layer order."""
-    check_positive(precision=precision, time=seconds)
+    if method != "sample":
+        check_estimable(design)
     note_unsearched_order(design)
     surveyed = survey(design, discover=discover, seconds=seconds, seed=seed, workers=workers)
-    _note_all(surveyed.notes)
+    note(*surveyed.notes)
 
     if method != "sample":
         estimate = estimate_floor(design, surveyed.sets, surveyed.ebn0)
-        _note_all(estimate.caveats)
+        note(*estimate.caveats)
         if method or not estimate.outside_model:
             _print_floor(surveyed, "estimate", estimate.fields(), as_json)
             return
@@ -99,23 +94,16 @@ def command(
         seed=seed,
         workers=workers,
     )
-    _note_all(warning for warning in sample.warnings if warning not in surveyed.notes)
+    note(*(warning for warning in sample.warnings if warning not in surveyed.notes))
     if sample.is_trusted and sample.fer_high > (1 + precision) * sample.fer:
         note("the precision was not reached; --max-frames allows a longer run")
     fields = sample.fields() | {"groups": _sampled_groups(surveyed, sample), "seed": seed}
     _print_floor(surveyed, "sample", fields, as_json)
 
 
-def _note_all(remarks: Iterable[str]) -> None:
-    for remark in remarks:
-        note(remark)
-
-
 def _sampled_groups(surveyed: Survey, sample: FloorSample) -> list[dict[str, Any]]:
     """The sets that trapped the decoder, with their sampled rates and the model's eigenvalues."""
-    trapping = replace(surveyed.sets, sets=tuple(sample.set_fer))
-    modelled = estimate_floor(surveyed.design, trapping, surveyed.ebn0, model="linear").groups
-    eigenvalues = {group.trapping_set: group.eigenvalue for group in modelled}
+    eigenvalues = set_eigenvalues(surveyed.design, list(sample.set_fer))
     return [
         {
             "a": each.a,

@@ -10,14 +10,15 @@ from lowfloor.model.design_template import template_text
 from lowfloor.model.errors import InputError
 from lowfloor.model.storage import write_text
 
-from ..options import json_option, key_options
+from ..key_flags import KeyedCommand, key_options
+from ..options import json_option
 from ..output import print_json
 
 _DEFAULT_CODE = "wifi-648-r56"
 _DEFAULT_FILE = Path(DESIGN_FILE)
 
 
-@click.command()
+@click.command(cls=KeyedCommand)
 @click.argument("source", metavar="[CODE]", default=_DEFAULT_CODE)
 @click.option(
     "-o",

@@ -4,25 +4,30 @@ from collections.abc import Iterator
 
 import click
 
+from lowfloor.analysis.estimating.density_evolution import check_estimable
 from lowfloor.analysis.ordering.search import DEFAULT_SECONDS, OrderRanking, search_orders
 from lowfloor.analysis.surveying.survey import survey
 from lowfloor.model.design import Design
 from lowfloor.model.workers import Workers
 
-from ..options import design_argument, json_option, max_cycles_option, seed_option, workers_options
+from ..key_flags import KeyedCommand, design_argument
+from ..options import (
+    json_option,
+    max_cycles_option,
+    seed_option,
+    time_option,
+    workers_options,
+)
 from ..order_cycles import check_cycle_limit, order_cycles
-from ..output import note, order_text, print_json, print_table
+from ..output import order_text, print_json, print_table
+from ..remarks import note
 
 
-@click.command("search")
+@click.command(cls=KeyedCommand)
 @design_argument(without=["order"])
-@click.option(
-    "--time",
-    "seconds",
-    type=click.FloatRange(0, 1e6, min_open=True),
-    default=DEFAULT_SECONDS,
-    show_default=True,
-    help="Seconds for trying orders. Finding the sets and the final estimates come on top.",
+@time_option(
+    "Seconds for trying orders. Finding the sets and the final estimates come on top.",
+    DEFAULT_SECONDS,
 )
 @max_cycles_option
 @seed_option
@@ -38,6 +43,7 @@ def command(
 ) -> None:
     """Rank the layer orders of DESIGN by their estimated error floor."""
     design = design.changed(order="auto")
+    check_estimable(design)
     check_cycle_limit(design, max_cycles)
     surveyed = survey(design, seed=seed, workers=workers)
     ranking = search_orders(
@@ -50,8 +56,7 @@ def command(
         seed=seed,
         workers=workers,
     )
-    for remark in (*surveyed.notes, *_remarks(ranking)):
-        note(remark)
+    note(*surveyed.notes, *_remarks(ranking))
     if as_json:
         print_json(surveyed.fields() | ranking.fields())
     else:

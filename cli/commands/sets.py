@@ -10,22 +10,22 @@ from lowfloor.model.design import Design
 from lowfloor.model.storage import write_text
 from lowfloor.model.workers import Workers
 
-from ..options import design_argument, json_option, seed_option, workers_options
-from ..output import json_text, note, print_json, print_table
+from ..key_flags import KeyedCommand, design_argument
+from ..options import (
+    json_option,
+    seed_option,
+    time_option,
+    workers_options,
+)
+from ..output import json_text, print_json, print_table
+from ..remarks import note
 from ..value_types import OutputFile
 
 
-@click.command("sets")
+@click.command(cls=KeyedCommand)
 @design_argument()
 @click.option("--leaves", is_flag=True, help="List elementary sets with leaves too.")
-@click.option(
-    "--time",
-    "seconds",
-    type=click.FloatRange(0, min_open=True),
-    default=300.0,
-    show_default=True,
-    help="Seconds after which the search stops and says how far it is exact.",
-)
+@time_option("Seconds after which the search stops and says how far it is exact.", 300.0)
 @click.option(
     "-o",
     "--output",

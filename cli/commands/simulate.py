@@ -7,10 +7,6 @@ from typing import Any
 
 import click
 
-from lowfloor.cli.options import design_argument, json_option, seed_option, workers_options
-from lowfloor.cli.output import note_unsearched_order, print_json, print_table
-from lowfloor.cli.resuming import checkpoint_option, resumable
-from lowfloor.cli.value_types import Count, Ebn0List, OutputFile
 from lowfloor.model.checkpoint import VERSION, decoding_identity
 from lowfloor.model.design import Design
 from lowfloor.model.errors import InputError
@@ -21,11 +17,21 @@ from lowfloor.model.point import Point
 from lowfloor.model.storage import atomic_file, write_text
 from lowfloor.model.workers import Workers
 
+from ..key_flags import WITHOUT_ANALYSIS, KeyedCommand, design_argument
+from ..options import (
+    json_option,
+    seed_option,
+    workers_options,
+)
+from ..output import note_unsearched_order, print_json, print_table
+from ..resuming import checkpoint_option, resumable
+from ..value_types import Count, Ebn0List, OutputFile
+
 _HEADER = ["Eb/N0", "frames", "errors", "FER", "95% low", "95% high", "BER", "iterations", "s"]
 
 
-@click.command()
-@design_argument(without=["ebn0", "max_a", "max_b"])
+@click.command(cls=KeyedCommand)
+@design_argument(WITHOUT_ANALYSIS)
 @click.option("--ebn0", "ebn0s", type=Ebn0List(), help="Eb/N0 values: 2,3 or the range 2:4:0.5.")
 @click.option(
     "--errors",
@@ -74,6 +80,9 @@ def command(
 
     After an interruption the same command goes on where it stopped.
     """
+    if plot:
+        # Matplotlib is slow to load and may be missing, which must show before the run.
+        from ..curves import save_curve
     run |= {"ebn0s": ebn0s or _own_ebn0(design), "keep": keep if save_failures else 0}
     with resumable(checkpoint, ["simulate", VERSION, decoding_identity(design), run]) as path:
         points = simulate(design, workers=workers, checkpoint=path, **run)
@@ -82,7 +91,7 @@ def command(
         if save_failures:
             _write_failures(save_failures, points)
         if plot:
-            _write_plot(plot, design, points, run["modulation"])
+            save_curve(plot, points, _title(design, run["modulation"]))
     note_unsearched_order(design)
     if as_json:
         about = {"code": design.code.name, "order": design.order}
@@ -122,10 +131,7 @@ def _write_failures(path: Path, points: list[Point]) -> None:
                 file.write(frames_text(channel, [f"at {point.ebn0:g} dB, sent {bits}"]).encode())
 
 
-def _write_plot(path: Path, design: Design, points: list[Point], modulation: str) -> None:
-    # Matplotlib takes half a second to load.
-    from lowfloor.cli.curves import save_curve
-
+def _title(design: Design, modulation: str) -> str:
     decoder = design.decoder
     about = f"{decoder.arithmetic} {decoder.schedule} {decoder.rule}, {modulation.upper()}"
-    save_curve(path, points, f"{design.code.name}: {about}")
+    return f"{design.code.name}: {about}"

@@ -1,20 +1,25 @@
 """`lowfloor synth`."""
 
-from pathlib import Path
 from typing import Any
 
 import click
 
-from lowfloor.cli.options import design_argument, json_option, seed_option
-from lowfloor.cli.output import note_unsearched_order, print_fields, print_json
 from lowfloor.model.design import Design
 from lowfloor.sim import Synthesis, synthesize
 from lowfloor.sim.families import FAMILIES
 from lowfloor.sim.synthesis import DEFAULT_CLOCK_MHZ
 
+from ..key_flags import WITHOUT_ANALYSIS, KeyedCommand, design_argument
+from ..options import (
+    folder_option,
+    json_option,
+    seed_option,
+)
+from ..output import note_unsearched_order, print_fields, print_json
 
-@click.command()
-@design_argument(without=["ebn0", "max_a", "max_b"])
+
+@click.command(cls=KeyedCommand)
+@design_argument(WITHOUT_ANALYSIS)
 @click.option(
     "--target",
     type=click.Choice(list(FAMILIES), case_sensitive=False),
@@ -30,13 +35,7 @@ from lowfloor.sim.synthesis import DEFAULT_CLOCK_MHZ
     show_default=True,
     help="Clock rate that the placer aims at.",
 )
-@click.option(
-    "-o",
-    "--output",
-    "folder",
-    type=click.Path(file_okay=False, path_type=Path),
-    help="Keep the netlist and the tools' logs in this folder.",
-)
+@folder_option("Keep the netlist and the tools' logs in this folder.")
 @seed_option
 @json_option
 def command(design: Design, as_json: bool, **run: Any) -> None:

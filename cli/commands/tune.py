@@ -9,21 +9,29 @@ from lowfloor.analysis.tuning.journal import VERSION
 from lowfloor.analysis.tuning.record import Tuning
 from lowfloor.analysis.tuning.search import run_identity, tune
 from lowfloor.analysis.tuning.trial import DEFAULT_MAX_LOSS, Goal, Trial
-from lowfloor.cli.options import design_argument, json_option, seed_option, workers_options
-from lowfloor.cli.output import note, order_text, print_json, print_table
-from lowfloor.cli.resuming import checkpoint_option, resumable
-from lowfloor.cli.value_types import Count, OutputFile
 from lowfloor.hdl.area import core_cost
 from lowfloor.model.cost import Cost
 from lowfloor.model.design import Design
 from lowfloor.model.workers import Workers
+
+from ..key_flags import KeyedCommand, design_argument
+from ..options import (
+    effort_option,
+    json_option,
+    seed_option,
+    workers_options,
+)
+from ..output import order_text, print_json, print_table
+from ..remarks import note
+from ..resuming import checkpoint_option, resumable
+from ..value_types import Count, OutputFile
 
 _COSTS = {name.replace("_", "-"): name for name in Cost._fields}
 _HEADER = ["", "step", "bits", "APP limit", "write-back", "scale", "offset", "iterations", "order"]
 _HEADER += ["memory bits", "LUTs", "cycles", "loss dB", "FER", ""]
 
 
-@click.command()
+@click.command(cls=KeyedCommand)
 @design_argument()
 @click.option("--fer", type=float, required=True, help="The frame error rate to meet at --ebn0.")
 @click.option(
@@ -53,7 +61,7 @@ _HEADER += ["memory bits", "LUTs", "cycles", "loss dB", "FER", ""]
     "--max-frame-cycles", "cycles", type=Count(), help="A limit on the cycles of all iterations."
 )
 @click.option("--hold", default="", metavar="KEY,...", help="Keys that keep the values of DESIGN.")
-@click.option("--effort", default=1.0, show_default=True, help="Scales the work of the search.")
+@effort_option
 @checkpoint_option
 @seed_option
 @workers_options
@@ -88,8 +96,7 @@ def command(
         tuning.write(output)
     if design.analysis.ebn0 is None:
         note(f"Eb/N0 is not given; the floor is judged at {tuning.ebn0:g} dB")
-    for warning in tuning.winner.warnings:
-        note(warning)
+    note(*tuning.winner.warnings)
     if as_json:
         print_json(tuning.fields() | {"file": str(output)})
     else:

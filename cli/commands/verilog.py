@@ -4,25 +4,23 @@ from pathlib import Path
 
 import click
 
-from lowfloor.cli.options import design_argument, json_option, seed_option
-from lowfloor.cli.output import note_unsearched_order, order_text, print_fields, print_json
-from lowfloor.cli.traps import quick_traps
 from lowfloor.hdl import check_buildable, cycles_per_iteration
 from lowfloor.model.design import Design
 from lowfloor.sim import write_handover
 
-
-@click.command()
-@design_argument(without=["ebn0", "max_a", "max_b"])
-@click.option(
-    "-o",
-    "--output",
-    "folder",
-    type=click.Path(file_okay=False, path_type=Path),
-    default="out",
-    show_default=True,
-    help="Folder to write into. Other files there stay.",
+from ..key_flags import WITHOUT_ANALYSIS, KeyedCommand, design_argument
+from ..options import (
+    folder_option,
+    json_option,
+    seed_option,
 )
+from ..output import cycles_text, note_unsearched_order, order_text, print_fields, print_json
+from ..traps import quick_traps
+
+
+@click.command(cls=KeyedCommand)
+@design_argument(WITHOUT_ANALYSIS)
+@folder_option("Folder to write into. Other files there stay.", "out")
 @seed_option
 @json_option
 def command(design: Design, folder: Path, seed: int, as_json: bool) -> None:
@@ -45,6 +43,6 @@ def command(design: Design, folder: Path, seed: int, as_json: bool) -> None:
                 "datasheet": folder / "datasheet.md",
                 "order": order_text(design.order),
                 "circulants": circulants,
-                "cycles per iteration": f"{cycles} ({cycles / circulants:.2f} per circulant)",
+                "cycles per iteration": cycles_text(cycles, circulants),
             }
         )

@@ -7,14 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from lowfloor.analysis.estimating.estimate import estimate_floor
+from lowfloor.analysis.estimating.estimate import estimate_floor, set_eigenvalues
 from lowfloor.analysis.ordering.search import OrderRanking
 from lowfloor.analysis.sampling.floor_sample import FloorSample
 from lowfloor.hdl import frame_timing, memory_bits
 from lowfloor.model.design import Design
 from lowfloor.model.design_export import design_fields
 
-from ..order_study import Budget, OrderStudy
+from ..budget import Budget
+from ..order_study import OrderStudy
 from .rates import ESTIMATED_ORBITS, compared_designs, curve_fields, floor_samples
 
 FORMAT_VERSION = 1
@@ -116,7 +117,7 @@ def _dominant_sets(study: OrderStudy) -> list[dict[str, Any]]:
     dominant = list(dict.fromkeys(ranked))[:_DOMINANT_SETS]
     sets = study.survey.sets.only(dominant)
     groups = estimate_floor(study.design, sets, study.survey.ebn0).groups
-    z = study.design.code.z
+    eigenvalues, z = set_eigenvalues(study.design, dominant), study.design.code.z
     return [
         {
             "a": each.a,
@@ -129,9 +130,7 @@ def _dominant_sets(study: OrderStudy) -> list[dict[str, Any]]:
             ],
             "sampled_share": sample.set_fer[each] / sample.fer if sample.set_fer else None,
             "estimate": sum(group.fer_alone for group in groups if group.trapping_set == each),
-            "eigenvalue": max(
-                (group.eigenvalue for group in groups if group.trapping_set == each), default=None
-            ),
+            "eigenvalue": eigenvalues.get(each),
         }
         for each in dominant
     ]

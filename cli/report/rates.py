@@ -8,14 +8,15 @@ import numpy as np
 
 from lowfloor.analysis.estimating.estimate import estimate_floor
 from lowfloor.analysis.sampling.floor_sample import FloorSample
-from lowfloor.analysis.sampling.measuring import affordable_frames, sample_together
+from lowfloor.analysis.sampling.measuring import affordable_frames
 from lowfloor.analysis.sets.set_list import SetList
 from lowfloor.model.design import Design
 from lowfloor.model.monte_carlo import simulate
 from lowfloor.model.point import Point
 from lowfloor.model.settings import HIGHEST_EBN0, LOWEST_EBN0
 
-from ..order_study import Budget, OrderStudy
+from ..budget import Budget
+from ..order_study import OrderStudy
 
 # In dB from the point at which the order was chosen.
 SAMPLED_OFFSETS = (-0.75, 0.75)
@@ -50,7 +51,7 @@ def floor_samples(study: OrderStudy, budget: Budget) -> dict[str, FloorSample]:
     """The sampled floor of each compared design at the study's Eb/N0."""
     orders = {name: getattr(study.choice, name).sample for name in ("chosen", "natural", "worst")}
     others = {name: each for name, each in compared_designs(study).items() if name not in orders}
-    return orders | _sample(others, study.survey.sets, study.survey.ebn0, _BASELINE_EFFORT, budget)
+    return orders | budget.sample(others, study.survey.sets, study.survey.ebn0, _BASELINE_EFFORT)
 
 
 def curve_fields(
@@ -61,7 +62,7 @@ def curve_fields(
     pair = {name: designs[name] for name in ("chosen", "natural")}
     sampled = {name: [sample] for name, sample in samples.items()}
     for ebn0 in _levels(study, SAMPLED_OFFSETS):
-        more = _sample(pair, study.survey.sets, ebn0, _SAMPLED_POINT_EFFORT, budget)
+        more = budget.sample(pair, study.survey.sets, ebn0, _SAMPLED_POINT_EFFORT)
         for name, sample in more.items():
             sampled[name].append(sample)
     waterfalls = {each: _waterfall(each, study.survey.ebn0, budget) for each in _distinct(pair)}
@@ -85,16 +86,6 @@ def _levels(study: OrderStudy, offsets: tuple[float, ...]) -> list[float]:
 def _distinct(designs: dict[str, Design]) -> list[Design]:
     """The different ones among the designs: a chosen order can be the natural one."""
     return list(dict.fromkeys(designs.values()))
-
-
-def _sample(
-    designs: dict[str, Design], sets: SetList, ebn0: float, share: float, budget: Budget
-) -> dict[str, FloorSample]:
-    distinct = _distinct(designs)
-    joint = sample_together(
-        distinct, sets, ebn0, effort=share * budget.effort, seed=budget.seed, workers=budget.workers
-    )
-    return {name: joint.samples[distinct.index(design)] for name, design in designs.items()}
 
 
 def _waterfall(design: Design, last_ebn0: float, budget: Budget) -> list[Point]:

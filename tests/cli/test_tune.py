@@ -37,7 +37,7 @@ def test_tuned_design_is_cheaper_and_meets_the_target_in_plain_monte_carlo(lowfl
         (("--fer", 0), "between 0 and 1"),
         (("--fer", "nan"), "between 0 and 1"),
         (("--max-loss", -1), "0 dB or more"),
-        (("--effort", 0), "effort must be above 0"),
+        (("--effort", 0), "'--effort': 0 is not above 0"),
         (("--hold", "chanel_bits"), "did you mean 'channel_bits'"),
         (("--arithmetic", "float"), "fixed-point layered"),
         (("--max-memory-bits", 10), "within the limits"),

@@ -5,7 +5,7 @@ import pytest
 
 from lowfloor.hdl import PortLayout
 from lowfloor.model import load_design, named_code
-from lowfloor.sim.catalogue import scenario_kinds
+from lowfloor.sim.kinds import scenario_kinds
 from lowfloor.sim.packets import input_packets, read_request
 from lowfloor.sim.planner import Planner
 

@@ -100,8 +100,7 @@ def test_larger_sets_around_a_failing_one_add_little():
     design = load_design("irregular-640", **FLOAT_SPA, saturation=31.75, order=PAPER_WORST)
     [core] = find_sets(design.code, 5, 5).sets
     # Two more variables, joined to each other and to two unsatisfied checks, make a (7,9) set.
-    matrix, unsatisfied = design.code.matrix, [c for c, e in core.checks.items() if len(e) == 1]
-    near = set(matrix[unsatisfied].indices.tolist()) - set(core.variables)
+    near = set(design.code.matrix[core.unsatisfied].indices.tolist()) - set(core.variables)
     grown = (TrappingSet.of(design.code, [*core.variables, *two]) for two in combinations(near, 2))
     around = [each for each in grown if each.is_elementary and not each.leaves]
     alone, estimate = (

@@ -4,17 +4,14 @@ import numpy as np
 import pytest
 
 from lowfloor.analysis import TrappingSet, estimate_floor, find_sets
-from lowfloor.analysis.estimating.density_evolution import pass_numbers
-from lowfloor.analysis.estimating.set_graphs import pack_sets
-from lowfloor.analysis.estimating.state_space import dominant_eigenvalues
+from lowfloor.analysis.estimating.estimate import set_eigenvalues
 from lowfloor.model import Design, load_design
 from lowfloor.model.passes import iteration_passes
 from support import random_code
 
 
 def eigenvalue(design, trapping_set):
-    graphs = pack_sets(design, [trapping_set]).graphs
-    return dominant_eigenvalues(graphs, pass_numbers(design))[0]
+    return set_eigenvalues(design, [trapping_set])[trapping_set]
 
 
 def eigenvalues_of_all_orders(design, trapping_set):
