@@ -9,8 +9,10 @@ from pathlib import Path
 
 import click
 
+from common import Row, print_table
 from lowfloor.analysis import SetList, estimate_floor, sample_floor
 from lowfloor.cli.budget import Budget
+from lowfloor.cli.options import threads_option
 from lowfloor.cli.order_study import study_order
 from lowfloor.cli.output import order_text
 from lowfloor.model import Design, Workers, load_design, simulate
@@ -52,29 +54,26 @@ def compared(design: Design, sets: SetList, errors: int, workers: Workers) -> li
     ]
 
 
-def rows(name: str, errors: int, workers: Workers) -> Iterator[str]:
+def rows(name: str, errors: int, workers: Workers) -> Iterator[Row]:
     """One code's two lines of the table."""
     design = load_design(name, ebn0=POINTS[name])
     study = study_order(design, None, Budget(CHOICE_EFFORT, None, 0, workers))
     for candidate in filter(None, [study.choice.natural, study.choice.challenger]):
         cells = compared(design.changed(order=candidate.order), study.survey.sets, errors, workers)
         cells[0] += " (built)" if candidate is study.choice.chosen else ""
-        yield f"| `{name}` | {POINTS[name]:g} | {' | '.join(cells)} |"
+        yield f"`{name}`", f"{POINTS[name]:g}", *cells
 
 
 @click.command(help=__doc__)
 @click.argument("codes", nargs=-1, type=click.Choice(list(POINTS)))
 @click.option("--errors", default=50, help="Frame errors of each Monte Carlo point.")
-@click.option("--workers", type=int)
-def main(codes: tuple[str, ...], errors: int, workers: int | None) -> None:
-    print(
-        "| Code | dB | Order | Monte Carlo (errors) | Sampled (effective size) | Ratio "
-        "| Estimate | Ratio | Waterfall |"
+@threads_option
+def main(codes: tuple[str, ...], errors: int, workers: Workers) -> None:
+    print_table(
+        "Code | dB | Order | Monte Carlo (errors) | Sampled (effective size) | Ratio | Estimate "
+        "| Ratio | Waterfall",
+        (row for name in codes or POINTS for row in rows(name, errors, workers)),
     )
-    print("|---" * 9 + "|")
-    for name in codes or POINTS:
-        for line in rows(name, errors, Workers(workers)):
-            print(line, flush=True)
 
 
 if __name__ == "__main__":

@@ -12,6 +12,8 @@ from pathlib import Path
 
 import click
 
+from common import Row, print_table
+from lowfloor.cli.options import threads_option
 from lowfloor.model import Design, Workers, load_design, simulate
 from lowfloor.model.intervals import rate_interval
 
@@ -52,13 +54,13 @@ def trace_design(matrix: Path, text: str) -> Design:
     )
 
 
-def compared(design: Design, theirs: TracePoint, errors: int, workers: Workers) -> str:
+def compared(design: Design, theirs: TracePoint, errors: int, workers: Workers) -> Row:
     """A table row: both rates with their counts, and whether their 95% intervals meet."""
     [ours] = simulate(design, theirs.ebn0, errors=errors, workers=workers)
     count = ours.message_frame_errors
     low, high = rate_interval(count, ours.frames)
     their_low, their_high = rate_interval(theirs.errors, theirs.frames)
-    cells = [
+    return [
         design.decoder.schedule,
         f"{theirs.ebn0:.2f}",
         f"{theirs.errors / theirs.frames:.2e} ({theirs.errors})",
@@ -67,7 +69,6 @@ def compared(design: Design, theirs: TracePoint, errors: int, workers: Workers) 
         f"{theirs.ber:.2e}",
         f"{ours.message_ber:.2e}",
     ]
-    return f"| {' | '.join(cells)} |"
 
 
 @click.command(help=__doc__)
@@ -75,16 +76,15 @@ def compared(design: Design, theirs: TracePoint, errors: int, workers: Workers) 
 @click.argument("traces", type=click.Path(exists=True, path_type=Path), nargs=-1, required=True)
 @click.option("--down-to", default=7e-5, help="The lowest frame error rate to compare.")
 @click.option("--errors", default=200, help="Frame errors for each point.")
-@click.option("--workers", type=int)
-def main(matrix: Path, traces: list[Path], down_to: float, errors: int, workers: int) -> None:
-    print("| Schedule | Eb/N0 | AFF3CT FER | FER | Intervals meet | AFF3CT BER | BER |")
-    print("|---" * 7 + "|")
-    for trace in traces:
-        text = trace.read_text()
-        design = trace_design(matrix, text)
-        for point in trace_points(text):
-            if point.errors / point.frames >= down_to:
-                print(compared(design, point, errors, Workers(workers)), flush=True)
+@threads_option
+def main(matrix: Path, traces: list[Path], down_to: float, errors: int, workers: Workers) -> None:
+    rows = (
+        compared(trace_design(matrix, text), point, errors, workers)
+        for text in map(Path.read_text, traces)
+        for point in trace_points(text)
+        if point.errors / point.frames >= down_to
+    )
+    print_table("Schedule | Eb/N0 | AFF3CT FER | FER | Intervals meet | AFF3CT BER | BER", rows)
 
 
 if __name__ == "__main__":

@@ -4,18 +4,18 @@ One core for all of them gets frames back to back: first noise, which runs to th
 and then noisy codewords, which stop early.
 """
 
-import argparse
 from dataclasses import replace
 
+import click
 import numpy as np
 from numpy.typing import NDArray
 
-from lowfloor.hdl import PortLayout, frame_timing, verilog_text
+from common import Row, compiled_core, print_table
+from lowfloor.hdl import PortLayout, frame_timing
 from lowfloor.model import Design, named_code
 from lowfloor.model.channel import quantize, random_codewords, transmit
-from lowfloor.sim.harness import Harness, compile_harness
+from lowfloor.sim.harness import Harness
 from lowfloor.sim.packets import input_packets, model_answers
-from lowfloor.sim.tools import scratch_folder
 
 EBN0_BY_RATE = {"12": 2.5, "23": 3.0, "34": 3.5, "56": 4.5}
 NAMES = [f"wifi-{n}-r{rate}" for n in (648, 1296, 1944) for rate in EBN0_BY_RATE]
@@ -43,7 +43,7 @@ def run(harness: Harness, layout: PortLayout, code: int, channel: NDArray) -> tu
 
 def row(
     harness: Harness, design: Design, number: int, frames: int, rng: np.random.Generator
-) -> str:
+) -> Row:
     """One code's figures."""
     layout, code, name = PortLayout(design), design.modes[number].code, NAMES[number]
     circulants, compiled = len(code.circulants), frame_timing(design, number).cycles_per_iteration
@@ -52,28 +52,23 @@ def row(
     codewords = random_codewords(code, frames, rng)
     channel = quantize(design.decoder, transmit(code, codewords, ebn0, rng))
     early_cycles, early_iterations = run(harness, layout, number, channel)
-    return (
-        f"| `{name}` | {circulants} | {compiled} | {cycles / iterations / circulants:.3f} "
-        f"| {ebn0} | {early_iterations:.2f} | {early_cycles:.0f} |"
-    )
+    measured = f"{cycles / iterations / circulants:.3f}"
+    early = f"{early_iterations:.2f}", f"{early_cycles:.0f}"
+    return f"`{name}`", circulants, compiled, measured, ebn0, *early
 
 
-def main() -> None:
-    """Print a row for each code."""
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--frames-in-flight", type=int, default=2)
-    parser.add_argument("--frames", type=int, default=60)
-    parser.add_argument("--seed", type=int, default=0)
-    options = parser.parse_args()
-    rng = np.random.default_rng(options.seed)
-    design = all_codes(rng, options.frames_in_flight)
-    print("| Code | Circulants | Compiled | Per circulant | Eb/N0 | Iterations | Cycles a frame |")
-    print("|---|---|---|---|---|---|---|")
-    with scratch_folder() as scratch:
-        (scratch / "core.v").write_text(verilog_text(design), encoding="utf-8")
-        harness = compile_harness(PortLayout(design), [scratch / "core.v"], scratch)
-        for number in range(len(NAMES)):
-            print(row(harness, design, number, options.frames, rng), flush=True)
+@click.command(help=__doc__)
+@click.option("--frames-in-flight", default=2)
+@click.option("--frames", default=60)
+@click.option("--seed", default=0)
+def main(frames_in_flight: int, frames: int, seed: int) -> None:
+    rng = np.random.default_rng(seed)
+    design = all_codes(rng, frames_in_flight)
+    with compiled_core(design) as harness:
+        print_table(
+            "Code | Circulants | Compiled | Per circulant | Eb/N0 | Iterations | Cycles a frame",
+            (row(harness, design, number, frames, rng) for number in range(len(NAMES))),
+        )
 
 
 if __name__ == "__main__":

@@ -1,9 +1,13 @@
 """The estimate beside plain Monte Carlo, for decoders inside and outside the model."""
 
-import argparse
+from collections.abc import Iterator
 from typing import Any
 
+import click
+
+from common import Row, print_table
 from lowfloor.analysis import estimate_floor, find_sets
+from lowfloor.cli.options import threads_option
 from lowfloor.model import load_design, simulate
 from lowfloor.model.workers import Workers
 
@@ -28,26 +32,30 @@ CHANGES: list[dict[str, Any]] = [
 ]
 
 
-def main() -> None:
-    """Print a row for each change to the default decoder."""
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--errors", type=int, default=100)
-    parser.add_argument("--workers", type=int)
-    options = parser.parse_args()
-    base, workers = load_design(CODE, order=ORDER), Workers(options.workers)
+def rows(errors: int, workers: Workers) -> Iterator[Row]:
+    """A row for each change to the default decoder."""
+    base = load_design(CODE, order=ORDER)
     sets = find_sets(base.code, MAX_A, MAX_B, workers=workers)
-    print("| Keys | Estimate | Monte Carlo | Errors | Ratio | `outside_model` |")
-    print("|---|---|---|---|---|---|")
     for keys in CHANGES:
         design = base.changed(**keys)
         estimate = estimate_floor(design, sets, EBN0)
-        [point] = simulate(design, EBN0, errors=options.errors, workers=workers)
-        label = ", ".join(f"`{key} = {value}`" for key, value in keys.items()) or "default"
-        print(
-            f"| {label} | {estimate.fer:.1e} | {point.fer:.1e} | {point.frame_errors} "
-            f"| {estimate.fer / point.fer:.2f} | {'yes' if estimate.outside_model else 'no'} |",
-            flush=True,
+        [point] = simulate(design, EBN0, errors=errors, workers=workers)
+        yield (
+            ", ".join(f"`{key} = {value}`" for key, value in keys.items()) or "default",
+            f"{estimate.fer:.1e}",
+            f"{point.fer:.1e}",
+            point.frame_errors,
+            f"{estimate.fer / point.fer:.2f}",
+            "yes" if estimate.outside_model else "no",
         )
+
+
+@click.command(help=__doc__)
+@click.option("--errors", default=100)
+@threads_option
+def main(errors: int, workers: Workers) -> None:
+    header = "Keys | Estimate | Monte Carlo | Errors | Ratio | `outside_model`"
+    print_table(header, rows(errors, workers))
 
 
 if __name__ == "__main__":

@@ -5,11 +5,14 @@ higher, where plain Monte Carlo cannot follow.
 """
 
 from collections import Counter
+from collections.abc import Iterator
 
 import click
 
+from common import Row, interval_text, print_table
 from lowfloor.analysis import classify_failures, sample_floor, survey
 from lowfloor.analysis.tuning.waterfall import find_crossing
+from lowfloor.cli.options import threads_option
 from lowfloor.model import Design, Point, Workers, load_design, simulate
 
 # For each code, an Eb/N0 at which the default decoder fails between 1e-6 and 1e-4 of its frames.
@@ -35,7 +38,7 @@ def failure_summary(design: Design, point: Point) -> str:
     return ", ".join(f"{name} {count / len(failures):.0%}" for name, count in kinds + cores)
 
 
-def print_code(name: str, errors: int, max_frames: int, workers: Workers) -> None:
+def rows(name: str, errors: int, max_frames: int, workers: Workers) -> Iterator[Row]:
     """One row for each variant of the default decoder."""
     ebn0, crossings = POINTS[name], []
     default = load_design(name, ebn0=ebn0 + 1)
@@ -47,27 +50,26 @@ def print_code(name: str, errors: int, max_frames: int, workers: Workers) -> Non
             design, ebn0, errors=errors, max_frames=max_frames, keep=CLASSIFIED, workers=workers
         )
         deep = sample_floor(design, sets, ebn0 + 1, effort=0.01, workers=workers)
-        cells = [
+        yield [
             f"`{name}`, {ebn0:g} dB" if len(crossings) == 1 else "",
             f"{write_back} {limit}",
             f"{crossings[-1] - crossings[0]:+.2f}",
             f"{point.fer:.1e} ({point.frame_errors})" if point.fer else f"< {point.fer_high:.1e}",
             failure_summary(design, point),
-            f"{deep.fer:.1e} ({deep.fer_low:.1e} to {deep.fer_high:.1e})",
+            interval_text(deep.fer, deep.fer_low, deep.fer_high),
         ]
-        print(f"| {' | '.join(cells)} |", flush=True)
 
 
 @click.command(help=__doc__)
 @click.argument("codes", type=click.Choice(list(POINTS)), nargs=-1)
 @click.option("--errors", default=60)
 @click.option("--max-frames", default=12_000_000)
-@click.option("--workers", type=int)
-def main(codes: tuple[str, ...], errors: int, max_frames: int, workers: int | None) -> None:
-    print("| Code | APP | Loss (dB) | FER (errors) | Failures | Sampled, 1 dB higher |")
-    print("|---" * 6 + "|")
-    for name in codes or POINTS:
-        print_code(name, errors, max_frames, Workers(workers))
+@threads_option
+def main(codes: tuple[str, ...], errors: int, max_frames: int, workers: Workers) -> None:
+    print_table(
+        "Code | APP | Loss (dB) | FER (errors) | Failures | Sampled, 1 dB higher",
+        (row for name in codes or POINTS for row in rows(name, errors, max_frames, workers)),
+    )
 
 
 if __name__ == "__main__":

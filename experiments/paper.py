@@ -3,19 +3,19 @@
 Prints the tables of docs/paper.md as they come, and draws the curves.
 """
 
-import argparse
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import permutations
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import click
 from matplotlib.figure import Figure
 
-from lowfloor.analysis import SetList, TrappingSet, estimate_floor, find_sets, sample_floor
-from lowfloor.analysis.estimating.density_evolution import pass_numbers
-from lowfloor.analysis.estimating.set_graphs import pack_sets
-from lowfloor.analysis.estimating.state_space import dominant_eigenvalues
+from common import Row, interval_text, print_table
+from lowfloor.analysis import SetList, estimate_floor, find_sets, sample_floor
+from lowfloor.analysis.estimating.estimate import set_eigenvalues
 from lowfloor.analysis.sets.structures import structures
+from lowfloor.cli.options import threads_option
 from lowfloor.model import Design, load_design, simulate
 from lowfloor.model.workers import Workers
 
@@ -41,7 +41,7 @@ class Case(NamedTuple):
         return find_sets(self.design.code, self.max_a, self.max_b)
 
 
-class Row(NamedTuple):
+class CurvePoint(NamedTuple):
     """A point of a curve: the two estimates, and the sampled rate with its interval."""
 
     schedule: str
@@ -78,14 +78,7 @@ WIMAX = Case(
 TANNER = Case(load_design("tanner-155", **SPA), 8, 4, (5, 3), (), {})
 
 
-def print_table(header: str, rows: Iterable[Iterable[object]]) -> None:
-    """Print a Markdown table, a row at a time."""
-    print(f"\n| {header} |\n{'|---' * (header.count('|') + 1)}|")
-    for row in rows:
-        print(f"| {' | '.join(map(str, row))} |", flush=True)
-
-
-def set_rows(case: Case) -> Iterator[tuple[object, ...]]:
+def set_rows(case: Case) -> Iterator[Row]:
     """Sets, groups and structures of each class."""
     sets = case.sets
     for (a, b), count in sets.classes().items():
@@ -93,30 +86,28 @@ def set_rows(case: Case) -> Iterator[tuple[object, ...]]:
         yield f"`{sets.code.name}`", f"({a},{b})", count, len(groups), len(structures(groups))
 
 
-def eigenvalue(design: Design, trapping_set: TrappingSet) -> float:
-    """The set's dominant eigenvalue under the design's schedule."""
-    graphs = pack_sets(design, [trapping_set]).graphs
-    return float(dominant_eigenvalues(graphs, pass_numbers(design))[0])
-
-
-def eigenvalue_row(case: Case, a: int, b: int) -> tuple[object, ...]:
+def eigenvalue_row(case: Case, a: int, b: int) -> Row:
     """The eigenvalues of the most harmful group of a class."""
     design = case.design
     groups = estimate_floor(design, case.sets, 6.0).groups
     group = max((g for g in groups if (g.a, g.b) == (a, b)), key=lambda g: g.fer_alone)
+
+    def eigenvalue(design: Design) -> float:
+        return set_eigenvalues(design, [group.trapping_set])[group.trapping_set]
+
     designs = (design.changed(order=order) for order in permutations(design.order))
-    values = sorted({round(eigenvalue(each, group.trapping_set), 7) for each in designs})
+    values = sorted({round(eigenvalue(each), 7) for each in designs})
     shown = [f"{value:.4f}" for value in values]
     return (
         f"`{design.code.name}` ({a},{b})",
-        f"{eigenvalue(design.changed(schedule='flooding'), group.trapping_set):.4f}",
+        f"{eigenvalue(design.changed(schedule='flooding')):.4f}",
         f"{group.eigenvalue:.4f}",
         len(values),
         ", ".join(shown) if len(shown) <= 8 else f"{shown[0]} to {shown[-1]}",
     )
 
 
-def class_rows(case: Case) -> Iterator[tuple[object, ...]]:
+def class_rows(case: Case) -> Iterator[Row]:
     """Each class's part of the linear estimate at 6 dB, in the natural and the worst order."""
     designs = [case.design.changed(**case.schedules[name]) for name in ("natural", "worst")]
     estimates = [estimate_floor(design, case.sets, 6.0) for design in designs]
@@ -134,8 +125,8 @@ def class_rows(case: Case) -> Iterator[tuple[object, ...]]:
 
 
 def curve_rows(
-    case: Case, effort: float, workers: Workers, kept: list[Row]
-) -> Iterator[tuple[object, ...]]:
+    case: Case, effort: float, workers: Workers, kept: list[CurvePoint]
+) -> Iterator[Row]:
     """Estimate and simulate each point, which is also added to `kept`."""
     for name, keys in case.schedules.items():
         design, sets = case.design.changed(**keys), case.sets
@@ -145,9 +136,11 @@ def curve_rows(
             nonlinear = estimate_floor(design, sets, ebn0, model="nonlinear").fer
             sample = sample_floor(design, sets, ebn0, effort=effort, workers=workers)
             kept.append(
-                Row(name, ebn0, linear, nonlinear, sample.fer, sample.fer_low, sample.fer_high)
+                CurvePoint(
+                    name, ebn0, linear, nonlinear, sample.fer, sample.fer_low, sample.fer_high
+                )
             )
-            sampled = f"{sample.fer:.1e} ({sample.fer_low:.1e} to {sample.fer_high:.1e})"
+            sampled = interval_text(sample.fer, sample.fer_low, sample.fer_high)
             plain = ""
             if sample.fer * MOST_FRAMES >= ERRORS:
                 [point] = simulate(
@@ -163,7 +156,7 @@ def curve_rows(
             )
 
 
-def draw(curves: dict[str, list[Row]], path: Path) -> None:
+def draw(curves: dict[str, list[CurvePoint]], path: Path) -> None:
     """One panel for each code."""
     figure = Figure(figsize=(9, 4), layout="constrained")
     for axes, (code, rows) in zip(figure.subplots(1, len(curves)), curves.items(), strict=True):
@@ -185,15 +178,11 @@ def draw(curves: dict[str, list[Row]], path: Path) -> None:
     figure.savefig(path, dpi=100)
 
 
-def main() -> None:
-    """Print the tables and save the figure."""
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--effort", type=float, default=0.04, help="of sampling, for each point")
-    parser.add_argument("--figure", type=Path, default=Path("out/paper-floors.png"))
-    parser.add_argument("--workers", type=int)
-    options = parser.parse_args()
-    workers = Workers(options.workers)
-
+@click.command(help=__doc__)
+@click.option("--effort", default=0.04, help="Of sampling, for each point.")
+@click.option("--figure", type=Path, default="out/paper-floors.png")
+@threads_option
+def main(effort: float, figure: Path, workers: Workers) -> None:
     classes = (row for case in (TANNER, IRREGULAR, WIMAX) for row in set_rows(case))
     print_table("Code | Class | Sets | Groups | Structures", classes)
     harmful = (TANNER, 5, 3), (IRREGULAR, 5, 5), (WIMAX, 7, 1)
@@ -201,12 +190,12 @@ def main() -> None:
     print_table(header, (eigenvalue_row(*each) for each in harmful))
     print_table("Class | Natural order | Worst order", class_rows(WIMAX))
 
-    curves: dict[str, list[Row]] = {}
+    curves: dict[str, list[CurvePoint]] = {}
     header = "Schedule | Eb/N0 | Paper's sum | Linear | Nonlinear | Sampled (95%) | Monte Carlo"
     for case in (IRREGULAR, WIMAX):
         kept = curves.setdefault(case.design.code.name, [])
-        print_table(header, curve_rows(case, options.effort, workers, kept))
-    draw(curves, options.figure)
+        print_table(header, curve_rows(case, effort, workers, kept))
+    draw(curves, figure)
 
 
 if __name__ == "__main__":

@@ -13,10 +13,11 @@ import numpy as np
 import scipy.io
 import scipy.sparse
 
+from common import Row, print_table
 from lowfloor.model import Code, InputError, load_code, named_code, save_code
 
 
-def measure(path: Path) -> str:
+def measure(path: Path) -> Row:
     start = time.process_time()
     code = load_code(path)
     reading, memory = time.process_time() - start, peak_megabytes()
@@ -25,10 +26,8 @@ def measure(path: Path) -> str:
         k = f"{code.k:,}"
     except InputError:
         k = "refused"
-    return (
-        f"| {path.name} | {code.variables.size:,} | {reading:.2f} s | {memory} MB | {k} "
-        f"| {time.process_time() - start:.1f} s | {peak_megabytes()} MB |"
-    )
+    read = f"{code.variables.size:,}", f"{reading:.2f} s", f"{memory} MB"
+    return path.name, *read, k, f"{time.process_time() - start:.1f} s", f"{peak_megabytes()} MB"
 
 
 def peak_megabytes() -> int:
@@ -56,12 +55,11 @@ def write_files(folder: Path) -> None:
 
 
 def main() -> None:
-    print("| File | Ones | Reading | Peak | k | Rank and encoder | Peak |")
+    header = "File | Ones | Reading | Peak | k | Rank and encoder | Peak"
     with tempfile.TemporaryDirectory() as folder:
         write_files(Path(folder))
         with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
-            for row in pool.imap(measure, sorted(Path(folder).iterdir())):
-                print(row, flush=True)
+            print_table(header, pool.imap(measure, sorted(Path(folder).iterdir())))
 
 
 if __name__ == "__main__":

@@ -1,8 +1,10 @@
 """Area, clock rate and throughput of a range of cores. Name some of them to run only those."""
 
-import argparse
 from typing import Any, NamedTuple
 
+import click
+
+from common import Row, print_table
 from lowfloor.hdl import frame_timing
 from lowfloor.model import load_design
 from lowfloor.sim import synthesize
@@ -30,31 +32,25 @@ CORES = {
 }
 
 
-def row(core: Core, seed: int) -> str:
+def row(core: Core, seed: int) -> Row:
     """One core's figures. Throughput is that of frames that run to the iteration limit."""
     design = load_design(core.code, **core.keys)
     result = synthesize(design, core.target, route=core.route, seed=seed)
     bits = design.code.k / frame_timing(design).frame_period(design.decoder.iterations)
     keys = ", ".join(f"{name} = {value}" for name, value in core.keys.items())
-    return (
-        f"| `{core.code}` | {keys} | {core.target} | {result.luts:,} | {result.flip_flops:,} "
-        f"| {result.block_rams} | {result.fmax_mhz or ''} | {bits:.3f} "
-        f"| {1000 * bits / result.luts:.3f} |"
+    area = f"{result.luts:,}", f"{result.flip_flops:,}", result.block_rams
+    speed = result.fmax_mhz or "", f"{bits:.3f}", f"{1000 * bits / result.luts:.3f}"
+    return f"`{core.code}`", keys, core.target, *area, *speed
+
+
+@click.command(help=__doc__)
+@click.argument("cores", type=click.Choice(list(CORES)), nargs=-1)
+@click.option("--seed", default=0)
+def main(cores: tuple[str, ...], seed: int) -> None:
+    print_table(
+        "Code | Keys | Target | LUTs | Flip-flops | RAMs | MHz | Bits/clock | Per 1,000 LUTs",
+        (row(CORES[name], seed) for name in cores or CORES),
     )
-
-
-def main() -> None:
-    """Print a row for each core."""
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("cores", nargs="*", metavar="CORE", help=", ".join(CORES))
-    parser.add_argument("--seed", type=int, default=0)
-    options = parser.parse_args()
-    if unknown := set(options.cores) - set(CORES):
-        parser.error(f"there is no core {min(unknown)!r}")
-    print("| Code | Keys | Target | LUTs | Flip-flops | RAMs | MHz | Bits/clock | Per 1,000 LUTs |")
-    print("|---|---|---|---|---|---|---|---|---|")
-    for name in options.cores or CORES:
-        print(row(CORES[name], options.seed), flush=True)
 
 
 if __name__ == "__main__":

@@ -1,10 +1,12 @@
 """Line and toggle coverage of the cocotb scenarios, as Verilator counts it."""
 
-import argparse
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
+import click
+
+from common import Row, print_table
 from lowfloor.cli.traps import quick_traps
 from lowfloor.hdl import verilog_text
 from lowfloor.model import Design, load_design, named_code
@@ -66,25 +68,24 @@ def coverage_points(design: Design) -> list[tuple[dict[str, str], int]]:
         return read_points(scratch / "coverage.dat")
 
 
-def main() -> None:
-    """Print a row for each core."""
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--missed", action="store_true", help="list the points without a hit")
-    options = parser.parse_args()
-    print("| Core | Lines and branches | Toggles |\n|---|---|---|")
-    for name, design in cores().items():
-        total: Counter[str] = Counter()
-        reached: Counter[str] = Counter()
-        for point, hits in coverage_points(design):
-            total[MEASURES[point["t"]]] += 1
-            reached[MEASURES[point["t"]]] += hits > 0
-            if options.missed and not hits:
-                # Verilator respells a double underscore.
-                print(f"  {point['page']}, line {point['l']}: {point['o'].replace('___05F', '__')}")
-        shares = [
-            f"{reached[each] / total[each]:.1%} of {total[each]:,}" for each in ("line", "toggle")
-        ]
-        print(f"| {name} | {' | '.join(shares)} |", flush=True)
+def row(name: str, design: Design, lists_missed: bool) -> Row:
+    """One core's share of points that were reached."""
+    total: Counter[str] = Counter()
+    reached: Counter[str] = Counter()
+    for point, hits in coverage_points(design):
+        total[MEASURES[point["t"]]] += 1
+        reached[MEASURES[point["t"]]] += hits > 0
+        if lists_missed and not hits:
+            # Verilator respells a double underscore.
+            print(f"  {point['page']}, line {point['l']}: {point['o'].replace('___05F', '__')}")
+    return name, *(f"{reached[k] / total[k]:.1%} of {total[k]:,}" for k in ("line", "toggle"))
+
+
+@click.command(help=__doc__)
+@click.option("--missed", is_flag=True, help="List the points without a hit.")
+def main(missed: bool) -> None:
+    rows = (row(name, design, missed) for name, design in cores().items())
+    print_table("Core | Lines and branches | Toggles", rows)
 
 
 if __name__ == "__main__":

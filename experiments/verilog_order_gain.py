@@ -4,22 +4,23 @@ Two cores for irregular-640 that differ only in their schedule ROM get the same 
 Errors are counted on what the Verilog sends out, and every frame is also compared with the model.
 """
 
-import argparse
 from collections import Counter
 from functools import partial
 
+import click
 import numpy as np
 
-from lowfloor.hdl import PortLayout, verilog_text
+from common import Row, compiled_core, interval_text, print_table
+from lowfloor.cli.options import threads_option
+from lowfloor.hdl import PortLayout
 from lowfloor.model import Design, load_design
 from lowfloor.model.channel import quantize, random_codewords, transmit
 from lowfloor.model.intervals import rate_interval
 from lowfloor.model.progress import progress_bar
 from lowfloor.model.workers import Workers
-from lowfloor.sim.harness import Harness, compile_harness
+from lowfloor.sim.harness import Harness
 from lowfloor.sim.packets import input_packets, model_answers
 from lowfloor.sim.planner import Planner
-from lowfloor.sim.tools import scratch_folder
 
 EBN0 = 6.0
 BATCH = 2000
@@ -45,9 +46,7 @@ def run_batch(design: Design, harness: Harness, patience: int, index: int) -> Co
 def measure(design: Design, frames: int, workers: Workers) -> Counter[str]:
     """The counts over at least that many frames."""
     totals: Counter[str] = Counter()
-    with scratch_folder() as scratch, progress_bar("Verilog", frames, "frames") as bar:
-        (scratch / "core.v").write_text(verilog_text(design), encoding="utf-8")
-        harness = compile_harness(PortLayout(design), [scratch / "core.v"], scratch)
+    with compiled_core(design) as harness, progress_bar("Verilog", frames, "frames") as bar:
         work = partial(run_batch, design, harness, Planner(design, 0).vectors([]).patience)
         for counts in workers.map(work, range(-(-frames // BATCH))):
             totals.update(counts)
@@ -55,25 +54,23 @@ def measure(design: Design, frames: int, workers: Workers) -> Counter[str]:
     return totals
 
 
-def main() -> None:
-    """Print a row for each order."""
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("orders", nargs="*", default=PAPER_ORDERS)
-    parser.add_argument("--frames", type=int, default=200_000)
-    parser.add_argument("--workers", type=int)
-    options = parser.parse_args()
-    print("| Order | Frames | Frame errors | Rate (95% interval) | Mismatches |")
-    print("|---|---|---|---|---|")
-    for order in options.orders:
-        design = load_design("irregular-640", order=order)
-        counts = measure(design, options.frames, Workers(options.workers))
-        errors, frames = counts["errors"], counts["frames"]
-        low, high = rate_interval(errors, frames)
-        print(
-            f"| {order} | {frames:,} | {errors} | {errors / frames:.1e} ({low:.1e} to {high:.1e}) "
-            f"| {counts['mismatches']} |",
-            flush=True,
-        )
+def row(order: str, frames: int, workers: Workers) -> Row:
+    """One order's line of the table."""
+    counts = measure(load_design("irregular-640", order=order), frames, workers)
+    errors, frames = counts["errors"], counts["frames"]
+    rate = interval_text(errors / frames, *rate_interval(errors, frames))
+    return order, f"{frames:,}", errors, rate, counts["mismatches"]
+
+
+@click.command(help=__doc__)
+@click.argument("orders", nargs=-1)
+@click.option("--frames", default=200_000)
+@threads_option
+def main(orders: tuple[str, ...], frames: int, workers: Workers) -> None:
+    print_table(
+        "Order | Frames | Frame errors | Rate (95% interval) | Mismatches",
+        (row(order, frames, workers) for order in orders or PAPER_ORDERS),
+    )
 
 
 if __name__ == "__main__":

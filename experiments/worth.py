@@ -8,8 +8,10 @@ import math
 
 import click
 
+from common import Row, print_table
 from lowfloor.analysis.sampling.floor_sample import Gain
 from lowfloor.cli.budget import Budget
+from lowfloor.cli.options import threads_option
 from lowfloor.cli.order_study import study_order
 from lowfloor.cli.output import order_text
 from lowfloor.model import Workers, load_design
@@ -30,13 +32,13 @@ def quotient(first: Gain, second: Gain) -> Gain:
     return Gain(ratio, ratio / margin, ratio * margin)
 
 
-def row(name: str, budget: Budget) -> str:
+def row(name: str, budget: Budget) -> Row:
     """One code's line of the table."""
     study = study_order(load_design(name), None, budget)
     choice = study.choice
     best = choice.challenger or choice.natural
     worst = next(each for each in choice.candidates if each.order == study.ranking.worst.order)
-    cells = [
+    return [
         f"`{name}`",
         f"{study.survey.ebn0:g}",
         f"{choice.natural.sample.fer:.1e}",
@@ -45,18 +47,17 @@ def row(name: str, budget: Budget) -> str:
         gain_text(quotient(best.gain, worst.gain)),
         "best" if choice.chosen is not choice.natural else "natural",
     ]
-    return f"| {' | '.join(cells)} |"
 
 
 @click.command(help=__doc__)
 @click.argument("codes", nargs=-1)
 @click.option("--effort", default=0.1, help="Factor on the work that `build` does.")
-@click.option("--workers", type=int)
-def main(codes: tuple[str, ...], effort: float, workers: int | None) -> None:
-    print("| Code | dB | Natural FER | Best other order | Over natural | Over worst | Built |")
-    print("|---" * 7 + "|")
-    for name in codes or CODES:
-        print(row(name, Budget(effort, None, 0, Workers(workers))), flush=True)
+@threads_option
+def main(codes: tuple[str, ...], effort: float, workers: Workers) -> None:
+    print_table(
+        "Code | dB | Natural FER | Best other order | Over natural | Over worst | Built",
+        (row(name, Budget(effort, None, 0, workers)) for name in codes or CODES),
+    )
 
 
 if __name__ == "__main__":

@@ -18,6 +18,12 @@ def private_cache(tmp_path_factory):
         yield
 
 
+@pytest.fixture
+def empty_cache(monkeypatch, tmp_path):
+    monkeypatch.setenv("LOWFLOOR_CACHE", str(tmp_path))
+    return tmp_path
+
+
 @pytest.fixture(scope="module")
 def stopped_clock():
     """An order search does its planned work however busy the machine is."""

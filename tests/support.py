@@ -9,7 +9,16 @@ from lowfloor.model import Code, Design
 from lowfloor.model.channel import quantize, transmit
 from lowfloor.model.settings import width_limit
 
+# The best and the worst order of irregular-640 in Farsiabi and Banihashemi's paper.
+PAPER_BEST, PAPER_WORST = (1, 2, 0, 6, 3, 4, 5), (3, 5, 4, 6, 2, 0, 1)
+
 needs_icarus = pytest.mark.skipif(not shutil.which("iverilog"), reason="needs Icarus Verilog")
+
+
+def array_code(z, layers, columns):
+    """A circulant in every block, shifted by its layer times its column."""
+    table = [(j, c, j * c % z) for j in range(layers) for c in range(columns)]
+    return Code("array", z, layers, columns, np.array(table))
 
 
 def random_code(rng, *, z=None, layers=None, columns=None, sums=False):

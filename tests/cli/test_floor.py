@@ -1,7 +1,7 @@
 import pytest
 
 IRREGULAR = ("floor", "irregular-640", "--ebn0", 6, "--max-a", 5, "--max-b", 7)
-QUICKLY = ("--max-frames", 40_000)
+QUICKLY = ("--max-frames", "4e4")
 
 
 def test_the_estimate_is_the_default_and_uses_the_exact_list(lowfloor):

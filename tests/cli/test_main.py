@@ -3,6 +3,8 @@ import sys
 
 import pytest
 
+from lowfloor.analysis.estimating import density_evolution
+from lowfloor.analysis.surveying.surveyor import Surveyor
 from lowfloor.cli.main import COMMANDS
 
 
@@ -20,3 +22,15 @@ def test_help_loads_no_heavy_package():
     outcome = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert (outcome.returncode, outcome.stderr) == (0, "")
     assert all(name in outcome.stdout for name in COMMANDS)
+
+
+def test_help_puts_a_commands_own_flags_before_the_keys(lowfloor):
+    text = lowfloor("build", "--help").out
+    assert text.index("--effort") < text.index("Keys of [decoder]") < text.index("--message-bits")
+
+
+@pytest.mark.parametrize("command", [["build"], ["floor"], ["search"], ["tune", "--fer", 1e-6]])
+def test_a_code_too_large_to_estimate_is_refused_before_the_survey(lowfloor, monkeypatch, command):
+    monkeypatch.setattr(density_evolution, "MOST_VALUES", 1000)
+    monkeypatch.delattr(Surveyor, "run")
+    assert "follows each circulant" in lowfloor(*command, "tanner-155").refusal

@@ -1,4 +1,5 @@
 import csv
+import sys
 
 import pytest
 
@@ -53,8 +54,7 @@ def test_saved_failures_fail_again_in_decode(lowfloor, tmp_path, arithmetic):
         assert 0 < sum(a != b for a, b in zip(frame["bits"], codeword, strict=True)) < 40
 
 
-def test_same_command_goes_on_after_ctrl_c_and_leaves_nothing(lowfloor, monkeypatch, tmp_path):
-    monkeypatch.setenv("LOWFLOOR_CACHE", str(tmp_path))
+def test_same_command_goes_on_after_ctrl_c_and_leaves_nothing(lowfloor, monkeypatch, empty_cache):
     command = ("simulate", "tanner-155", "--ebn0", "1,3", "--json")
     unbroken = counts(lowfloor(*command))
     run, started = FrameSource.run, []
@@ -71,7 +71,14 @@ def test_same_command_goes_on_after_ctrl_c_and_leaves_nothing(lowfloor, monkeypa
     assert counts(resumed) == unbroken
     assert "going on" in resumed.err
     assert min(batch.start for batch in started) > 2000
-    assert not list((tmp_path / "runs").iterdir())
+    assert not list((empty_cache / "runs").iterdir())
+
+
+def test_a_missing_matplotlib_is_named_before_the_run(lowfloor, monkeypatch, tmp_path):
+    monkeypatch.delitem(sys.modules, "lowfloor.cli.curves", raising=False)
+    monkeypatch.setitem(sys.modules, "matplotlib.axes", None)
+    monkeypatch.delattr(FrameSource, "run")
+    assert "matplotlib" in lowfloor(*QUICK, "--ebn0", 1, "--plot", tmp_path / "a.png").refusal
 
 
 def test_runs_without_a_cache(lowfloor, monkeypatch, tmp_path):

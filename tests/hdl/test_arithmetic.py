@@ -3,8 +3,8 @@ from itertools import product
 import numpy as np
 import pytest
 from amaranth.hdl import Module, Signal, signed
-from hdl_support import simulate
 
+from hdl_support import simulate
 from lowfloor.hdl import arithmetic
 from lowfloor.model import DecoderSettings, reference
 

@@ -2,8 +2,8 @@ from functools import partial, reduce
 
 import numpy as np
 import pytest
-from hdl_support import at, full_code, sized, trace, values, word
 
+from hdl_support import at, full_code, sized, trace, values, word
 from lowfloor.hdl.check_processors import CheckProcessors
 from lowfloor.hdl.layer_lane import LayerLane
 from lowfloor.hdl.stages import SUBTRACT, write_stages

@@ -4,8 +4,8 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from hdl_support import full_code, sender, simulate, word
 
+from hdl_support import full_code, sender, simulate, word
 from lowfloor.hdl import Decoder, PortLayout, frame_timing
 from lowfloor.hdl.ports import Status
 from lowfloor.model import Design

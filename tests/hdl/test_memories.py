@@ -1,6 +1,6 @@
 import numpy as np
-from hdl_support import at, sized, trace, values, word
 
+from hdl_support import at, sized, trace, values, word
 from lowfloor.hdl.app_memory import AppMemory
 from lowfloor.hdl.message_memory import MessageMemory
 from lowfloor.hdl.stages import SHIFT, SUBTRACT, write_stages

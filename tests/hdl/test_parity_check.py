@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
-from hdl_support import at, full_code, sized, trace, with_rom, word
 
+from hdl_support import at, full_code, sized, trace, with_rom, word
 from lowfloor.hdl.parity_check import ParityCheck
 from lowfloor.hdl.stages import CHECK_OVERHEAD
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
-from hdl_support import full_code, sized
 
+from hdl_support import full_code, sized
 from lowfloor.hdl import PortLayout
 from lowfloor.hdl.ports import Status
 from lowfloor.model import load_design

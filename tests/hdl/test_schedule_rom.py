@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
-from hdl_support import at, full_code, sized, trace
 
+from hdl_support import at, full_code, sized, trace
 from lowfloor.hdl import compile_schedule, schedule_writes
 from lowfloor.hdl.schedule_bus import OKAY, SLVERR, ScheduleBus
 from lowfloor.hdl.schedule_rom import BUS_ADDRESS, ScheduleRom

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
-from hdl_support import at, sized, trace, with_rom
 
+from hdl_support import at, sized, trace, with_rom
 from lowfloor.hdl import compile_schedule
 from lowfloor.hdl.arbiter import Arbiter
 from lowfloor.hdl.sequencer import Sequencer

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
-from hdl_support import at, trace, values, word
 
+from hdl_support import at, trace, values, word
 from lowfloor.hdl.shifter import Shifter
 from lowfloor.hdl.stages import SHIFTER_DELAY
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 from amaranth.lib import data
-from hdl_support import at, full_code, receiver, sender, simulate, sized, trace, values, word
 
+from hdl_support import at, full_code, receiver, sender, simulate, sized, trace, values, word
 from lowfloor.hdl.controller import Controller
 from lowfloor.hdl.framer import Framer
 from lowfloor.hdl.gearbox import Gearbox, Gearing

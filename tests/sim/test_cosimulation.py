@@ -2,14 +2,13 @@ import numpy as np
 import pytest
 
 from lowfloor.hdl import verilog_text
-from lowfloor.model import Code, Design, InputError, load_design
+from lowfloor.model import Design, InputError, load_design
 from lowfloor.sim import cosimulate, cosimulation
 from lowfloor.sim.harness import Harness
 from lowfloor.sim.testbench.vectors import Packet
-from support import needs_icarus
+from support import array_code, needs_icarus
 
-TABLE = [(row, column, row * column % 3) for row in range(2) for column in range(4)]
-TINY = Design(Code("tiny", 3, 2, 4, np.array(TABLE))).changed(iterations=3)
+TINY = Design(array_code(3, 2, 4)).changed(iterations=3)
 
 
 def test_a_mismatch_in_bulk_is_named_and_saved(tmp_path, monkeypatch):

@@ -3,19 +3,15 @@
 from dataclasses import replace
 from functools import cache
 
-import numpy as np
 import pytest
 
 from benches import cocotb_fault, harness_fault, verilog_bench_fault
 from lowfloor.hdl import compile_schedule, verilog_text
-from lowfloor.model import Code, Design
-from support import needs_icarus
+from lowfloor.model import Design
+from support import array_code, needs_icarus
 
 Z = 5
-TABLE = [(row, column, row * column % Z) for row in range(3) for column in range(5)]
-DESIGN = Design(Code("array", Z, 3, 5, np.array(TABLE))).changed(
-    iterations=4, app_limit=47, output_format="soft"
-)
+DESIGN = Design(array_code(Z, 3, 5)).changed(iterations=4, app_limit=47, output_format="soft")
 
 
 def with_keys(**keys):

@@ -9,9 +9,9 @@ from scipy.special import ndtr
 from lowfloor.analysis import SetList, TrappingSet, estimate_floor, find_sets
 from lowfloor.model import Design, InputError, load_design, named_code, simulate
 from lowfloor.model.channel import noise_deviation
+from support import PAPER_BEST, PAPER_WORST
 
 FLOAT_SPA = {"rule": "spa", "arithmetic": "float", "iterations": 30}
-PAPER_BEST, PAPER_WORST = "1,2,0,6,3,4,5", "3,5,4,6,2,0,1"
 
 
 def irregular(ebn0=6.0, model=None, **keys):

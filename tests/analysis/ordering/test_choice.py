@@ -6,8 +6,8 @@ import pytest
 from lowfloor.analysis import choose_order, search_orders, survey
 from lowfloor.analysis.ordering.search import RatedOrder
 from lowfloor.model import load_design, simulate
+from support import PAPER_BEST, PAPER_WORST
 
-PAPER_BEST, PAPER_WORST = (1, 2, 0, 6, 3, 4, 5), (3, 5, 4, 6, 2, 0, 1)
 NATURAL = tuple(range(7))
 
 
@@ -49,6 +49,7 @@ def test_too_few_failures_keep_the_natural_order(study):
     choice = choose_order(*study, effort=1e-5)
     assert choice.order == NATURAL
     assert "too few effective failures" in choice.reason
+    assert choice.worst.sample.fer == max(each.sample.fer for each in choice.candidates)
 
 
 def test_a_natural_order_over_the_cycle_limit_is_never_chosen(study):

@@ -10,10 +10,7 @@ from lowfloor.analysis.ordering.moves import Climb, climb
 from lowfloor.analysis.ordering.steps import OrderSteps
 from lowfloor.model import Code, Design, InputError, load_design, simulate
 from lowfloor.model.workers import Workers
-from support import random_code, random_design
-
-PAPER_BEST, PAPER_WORST = (1, 2, 0, 6, 3, 4, 5), (3, 5, 4, 6, 2, 0, 1)
-
+from support import PAPER_BEST, PAPER_WORST, random_code, random_design
 
 pytestmark = pytest.mark.usefixtures("stopped_clock")
 

@@ -29,12 +29,6 @@ KNOWN_COUNTS = {
 }  # fmt: skip
 
 
-@pytest.fixture
-def empty_cache(monkeypatch, tmp_path):
-    monkeypatch.setenv("LOWFLOOR_CACHE", str(tmp_path))
-    return tmp_path
-
-
 def count_every_subset(code, max_a, max_b, leaves):
     matrix = code.matrix.toarray().astype(int)
     counts = Counter()

@@ -84,10 +84,9 @@ def test_workers_change_nothing(tmp_path, monkeypatch):
     assert surveys[0] == surveys[1]
 
 
-def test_a_survey_cut_short_is_not_cached(tmp_path, monkeypatch):
-    monkeypatch.setenv("LOWFLOOR_CACHE", str(tmp_path))
+def test_a_survey_cut_short_is_not_cached(empty_cache):
     assert survey(load_design("tanner-155"), effort=0.01, seconds=1e-3).notes
-    assert not (tmp_path / "surveys").exists()
+    assert not (empty_cache / "surveys").exists()
 
 
 @pytest.mark.filterwarnings("error")

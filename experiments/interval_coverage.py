@@ -9,7 +9,9 @@ from statistics import fmean, median, stdev
 
 import click
 
+from common import Row, print_table
 from lowfloor.analysis import find_sets, sample_floor
+from lowfloor.cli.options import threads_option
 from lowfloor.model import Workers, load_design, simulate
 
 CASES = {
@@ -20,7 +22,7 @@ CASES = {
 CHECKPOINTS = Path("build/coverage")
 
 
-def row(name: str, seeds: int, frames: int, errors: int, workers: Workers) -> str:
+def row(name: str, seeds: int, frames: int, errors: int, workers: Workers) -> Row:
     """One code's line of the table."""
     case = CASES[name]
     design, ebn0 = load_design(name), case["ebn0"]
@@ -34,7 +36,7 @@ def row(name: str, seeds: int, frames: int, errors: int, workers: Workers) -> st
         for seed in range(seeds)
     ]
     ratios = [each.fer / plain.fer for each in samples]
-    cells = [
+    return [
         f"`{name}`",
         f"{ebn0:g}",
         f"{plain.fer:.3e} ({plain.frame_errors})",
@@ -42,7 +44,6 @@ def row(name: str, seeds: int, frames: int, errors: int, workers: Workers) -> st
         f"{median(each.effective_size for each in samples):.0f}",
         f"{sum(each.fer_low <= plain.fer <= each.fer_high for each in samples)} of {seeds}",
     ]
-    return f"| {' | '.join(cells)} |"
 
 
 @click.command(help=__doc__)
@@ -50,12 +51,12 @@ def row(name: str, seeds: int, frames: int, errors: int, workers: Workers) -> st
 @click.option("--seeds", default=40, help="Sampling runs for each code.")
 @click.option("--frames", default=40_000, help="Frames of each run, fitting included.")
 @click.option("--errors", default=2000, help="Frame errors of the Monte Carlo value.")
-@click.option("--workers", type=int)
-def main(codes: tuple[str, ...], seeds: int, frames: int, errors: int, workers: int | None) -> None:
-    print("| Code | dB | Monte Carlo (errors) | Mean ratio | Median effective size | Covered |")
-    print("|---" * 6 + "|")
-    for name in codes or CASES:
-        print(row(name, seeds, frames, errors, Workers(workers)), flush=True)
+@threads_option
+def main(codes: tuple[str, ...], seeds: int, frames: int, errors: int, workers: Workers) -> None:
+    print_table(
+        "Code | dB | Monte Carlo (errors) | Mean ratio | Median effective size | Covered",
+        (row(name, seeds, frames, errors, workers) for name in codes or CASES),
+    )
 
 
 if __name__ == "__main__":
