@@ -1,3 +1,5 @@
+import hashlib
+
 import numpy as np
 import pytest
 
@@ -16,6 +18,28 @@ def test_each_redundancy_version_starts_at_its_k0(name, buffer, starts):
     code = load_code(name)
     found = [rate_match(code, np.arange(code.n), 1, rv=rv, buffer=buffer)[0] for rv in range(4)]
     assert found == [8 + start for start in starts]
+
+
+# The digests are of what Sionna 2.2.0's LDPC5GEncoder sends for this message, for rv 0 to 3.
+@pytest.mark.parametrize(
+    ("name", "fillers", "length", "bits_per_symbol", "digest"),
+    [
+        ("nr-bg1-z36", 0, 1770, 2, "e217ce97f7bdadb9"),
+        ("nr-bg1-z176", 0, 9600, 4, "901dc23210ea8e0c"),
+        ("nr-bg1-z384", 0, 13928, 4, "857139255df96fbf"),
+        ("nr-bg2-z7", 30, 64, 8, "41346de954dc2065"),
+        ("nr-bg2-z52", 121, 872, 4, "f0ab27e22f8da797"),
+        ("nr-bg2-z240", 1, 5409, 1, "befae71a68eef198"),
+    ],
+)
+def test_the_sent_bits_equal_sionnas(name, fillers, length, bits_per_symbol, digest):
+    code = load_code(name, fillers=fillers)
+    stream = np.frombuffer(hashlib.shake_128(b"lowfloor").digest(code.k), np.uint8)
+    word = code.encoder.encode(np.unpackbits(stream)[: code.k])
+    sent = [
+        rate_match(code, word, length, rv=rv, bits_per_symbol=bits_per_symbol) for rv in range(4)
+    ]
+    assert hashlib.sha256(np.array(sent)).hexdigest().startswith(digest)
 
 
 def test_selection_skips_the_fillers_and_wraps_around():

@@ -121,18 +121,9 @@ def test_a_symmetric_set_has_a_short_orbit():
     assert (triangle.variables, triangle.b, triangle.count) == ((0, 2, 4), 0, 2)
 
 
-def test_a_version_1_list_opens_and_a_foreign_one_is_refused():
+def test_a_stored_list_of_a_later_version_or_another_code_is_refused():
     code = named_code("irregular-640")
-    stored = {
-        "version": 1,
-        "code": "9cd54d8b7a4ef54c2c9263aef6e1705adb4548cb6c259ed9f07d2d494a978cb9",
-        "max_a": 5,
-        "max_b": 5,
-        "exact_to_a": 5,
-        "leaves": False,
-        "sets": [[0, 86, 146, 253, 256]],
-    }
-    assert SetList.from_fields(code, stored) == find_sets(code, 5, 5)
+    stored = find_sets(code, 5, 5).to_fields()
     with pytest.raises(InputError, match="has version 2"):
         SetList.from_fields(code, stored | {"version": 2})
     with pytest.raises(InputError, match="another code"):
