@@ -30,7 +30,7 @@ class Tuning:
     given
         The design that tuning started from. Like the winner, it was measured on fresh frames.
     front
-        The settings that no other beats in cost, floor and loss at once, cheapest first.
+        The sampled settings that no other beats in cost, floor and loss at once, cheapest first.
     waterfall_ebn0
         Where the given design has a frame error rate of 1e-3.
     tried
@@ -65,7 +65,8 @@ class Tuning:
             )
         if fails:
             return f"{target} is not met: the best decoder found samples at {rate}.{_cause(winner)}"
-        return f"{target} is met: the decoder samples at {rate}."
+        doubt = "".join(f" But {warning}." for warning in winner.warnings)
+        return f"{target} is met: the decoder samples at {rate}.{doubt}"
 
     def fields(self) -> dict[str, Any]:
         """The JSON form."""

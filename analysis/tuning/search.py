@@ -24,7 +24,7 @@ from .space import Space
 from .trial import Goal, Trial, pareto_front
 
 # The numbers of settings at an effort of 1. They grow with its root, and so does the work on each.
-_SCREENS_PER_WIDTH, _LATER_SCREENS, _SAMPLES = 28, 48, 20
+_SCREENS_PER_WIDTH, _LATER_SCREENS, _SAMPLES, _FRONT_SAMPLES = 28, 48, 20, 24
 # The settings measured at once. It is fixed, so that the path does not depend on the workers.
 _SCREEN_BATCH, _SAMPLE_BATCH = 4, 2
 _CONFIRMATIONS, _RETRY_SCREENS, _RETRY_SAMPLES = 3, 16, 6
@@ -52,14 +52,16 @@ def tune(
     prepared = journal.answer("prepare", lambda _: Judge.prepare(design, scale, seed, workers), 0)
     judge = Judge.of(design, prepared, scale, seed)
 
-    per_width, screens, samples = (
-        math.ceil(count * scale) for count in (_SCREENS_PER_WIDTH, _LATER_SCREENS, _SAMPLES)
+    per_width, screens, samples, front_samples = (
+        math.ceil(count * scale)
+        for count in (_SCREENS_PER_WIDTH, _LATER_SCREENS, _SAMPLES, _FRONT_SAMPLES)
     )
-    total = (per_width + 1) * len(space.message_widths) + screens + samples
+    total = (per_width + 1) * len(space.message_widths) + screens + samples + front_samples
     with progress_bar("tuning", total, "settings") as bar:
         ledger = Ledger(space, judge, journal, workers, bar)
         _explore(ledger, per_width)
         _refine(ledger, screens, samples)
+        _sample_front(ledger, front_samples)
         _settle_order(ledger)
         winner, given = _confirmed_winner(ledger), ledger.confirm(ledger.given)
     return Tuning(
@@ -68,7 +70,7 @@ def tune(
         goal=goal,
         winner=winner,
         given=given,
-        front=pareto_front(winner, ledger.ranked()),
+        front=pareto_front(winner, [trial for trial in ledger.ranked() if trial.is_sampled]),
         waterfall_ebn0=judge.crossing.ebn0,
         tried=len(ledger),
     )
@@ -113,6 +115,17 @@ def _refine(ledger: Ledger, screens: int, samples: int) -> None:
         if not batch or len(ledger) >= enough:
             break
         ledger.screen(batch)
+
+
+def _sample_front(ledger: Ledger, samples: int) -> None:
+    """Sample the settings whose estimates put them on the front, the most useful first."""
+    while samples > 0:
+        front = sorted(pareto_front(_sampled_leader(ledger), ledger.ranked()), key=ledger.aim.rank)
+        claims = [trial.knobs for trial in front if not trial.is_sampled][:samples]
+        if not claims:
+            break
+        ledger.sample(claims)
+        samples -= len(claims)
 
 
 def _settle_order(ledger: Ledger) -> None:

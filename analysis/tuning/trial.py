@@ -59,8 +59,12 @@ class Trial:
     def fields(self) -> dict[str, Any]:
         """The JSON form."""
         rates = {name: getattr(self, name) for name in ("loss_db", "fer", "fer_low", "fer_high")}
-        method = "sampled" if self.is_sampled else "estimated"
-        return {"keys": self.knobs._asdict(), **self.cost._asdict(), **rates, "method": method}
+        return {
+            "keys": self.knobs._asdict(),
+            **self.cost._asdict(),
+            **rates,
+            "warnings": self.warnings,
+        }
 
 
 @dataclass(frozen=True)

@@ -27,8 +27,8 @@ from ..resuming import checkpoint_option, resumable
 from ..value_types import Count, OutputFile
 
 _COSTS = {name.replace("_", "-"): name for name in Cost._fields}
-_HEADER = ["", "step", "bits", "APP limit", "write-back", "scale", "offset", "iterations", "order"]
-_HEADER += ["memory bits", "LUTs", "cycles", "loss dB", "FER", ""]
+_HEADER = ["", "step", "bits", "APP clip", "scale", "offset", "iterations", "order"]
+_HEADER += ["memory bits", "LUTs", "cycles", "loss dB", "FER", "95% high"]
 
 
 @click.command(cls=KeyedCommand)
@@ -107,6 +107,7 @@ def _print_summary(tuning: Tuning, output: Path) -> None:
     front = [_row("winner" if each == tuning.winner else "", each) for each in tuning.front]
     print_table(_HEADER, [*front, _row("given", tuning.given)])
     click.echo("Bits are channel/message/APP. LUTs are estimated; cycles are those of a frame.")
+    click.echo("Rates are sampled. One with a * came with a warning, and may be higher.")
     click.echo(f"\n{tuning.verdict}")
     if not tuning.met and tuning.winner.limiting:
         sets = [
@@ -123,8 +124,7 @@ def _row(label: str, trial: Trial) -> list[object]:
         label,
         f"{knobs.llr_step:g}",
         f"{knobs.channel_bits}/{knobs.message_bits}/{knobs.app_bits}",
-        knobs.app_limit,
-        knobs.write_back,
+        f"{knobs.write_back} {knobs.app_limit}",
         f"{knobs.scale:g}",
         knobs.offset,
         knobs.iterations,
@@ -132,5 +132,5 @@ def _row(label: str, trial: Trial) -> list[object]:
         *trial.cost,
         f"{trial.loss_db:+.2f}",
         f"{trial.fer:.1e}",
-        "sampled" if trial.is_sampled else "estimated",
+        f"{trial.fer_high:.1e}" + "*" * bool(trial.warnings),
     ]

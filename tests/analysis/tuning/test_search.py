@@ -118,6 +118,12 @@ def test_a_loss_that_only_the_confirmation_finds_tightens_the_aim(landscape):
     assert sum(question == "confirm" for question, _ in landscape.asked) == 3
 
 
+def test_the_verdict_passes_on_the_warnings_of_its_sample(landscape):
+    confirm = landscape.confirm
+    landscape.confirm = lambda knobs: confirm(knobs) | {"warnings": ["a few weights dominate"]}
+    assert tune(DESIGN, Goal(2e-8), cost).verdict.endswith("But a few weights dominate.")
+
+
 def test_unreachable_target_names_the_codewords(landscape):
     tuning = tune(DESIGN, Goal(1e-15, limits={"memory_bits": 24}), cost)
     assert not tuning.met
@@ -151,6 +157,7 @@ def test_settings_that_cannot_be_built_are_left_out(landscape):
 
 def test_no_trial_on_the_front_beats_another(landscape):
     front = tune(DESIGN, Goal(2e-8), cost).front
+    assert all(each.is_sampled for each in front)
     points = [(*each.cost, each.loss_db, each.fer) for each in front]
     assert {each.knobs.message_bits for each in front} == {3, 4, 5, 6, 7}
     for index, one in enumerate(points):
