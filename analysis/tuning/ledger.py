@@ -47,6 +47,11 @@ class Ledger:
         new = (knobs for knobs in self.space.allowed(settings) if knobs not in self._trials)
         return list(islice(new, most))
 
+    def unsampled(self, settings: Iterable[Knobs]) -> list[Knobs]:
+        """The settings of the space among these that have an estimate at most."""
+        sampled = {knobs for knobs, trial in self._trials.items() if trial.is_sampled}
+        return [knobs for knobs in self.space.allowed(settings) if knobs not in sampled]
+
     def screen(self, settings: list[Knobs]) -> None:
         """Estimate these settings."""
         self._measure("screen", self._judge.screen, settings)

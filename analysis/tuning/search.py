@@ -63,7 +63,8 @@ def tune(
         _refine(ledger, screens, samples)
         _sample_front(ledger, front_samples)
         _settle_order(ledger)
-        winner, given = _confirmed_winner(ledger), ledger.confirm(ledger.given)
+        given = ledger.confirm(ledger.given)
+        winner = _confirmed_winner(ledger, given)
     return Tuning(
         design=winner.knobs.applied_to(judge.design),
         ebn0=judge.ebn0,
@@ -86,8 +87,10 @@ def _explore(ledger: Ledger, screens: int) -> None:
     space, reordered = ledger.space, ledger.reordered(ledger.given)
     for width in space.message_widths:
         enough = len(ledger) + screens
-        # The new order may take more cycles than a limit allows.
-        starts = space.starts(reordered, width) or space.starts(ledger.given, width)
+        starts = space.starts(reordered, width)
+        # Under a limit on cycles, a slower order costs iterations, which may be worth more.
+        if all(knobs.iterations < reordered.iterations for knobs in starts):
+            starts += space.starts(ledger.given, width)
         ledger.screen(ledger.untried(starts))
         while len(ledger) < enough and (batch := _next_in_width(ledger, width)):
             ledger.screen(batch)
@@ -130,20 +133,25 @@ def _sample_front(ledger: Ledger, samples: int) -> None:
 
 def _settle_order(ledger: Ledger) -> None:
     """Sample the leader in the order searched for its own arithmetic, and in the given order."""
-    leader = _sampled_leader(ledger).knobs
-    ledger.sample(
-        ledger.untried([ledger.reordered(leader), leader._replace(order=ledger.given.order)])
-    )
+    leader, given = _sampled_leader(ledger).knobs, ledger.given
+    plain = leader._replace(order=given.order)
+    # The given order may be faster, and so leave room for the given iterations.
+    settings = [ledger.reordered(leader), plain, plain._replace(iterations=given.iterations)]
+    ledger.sample(ledger.unsampled(settings))
 
 
-def _confirmed_winner(ledger: Ledger) -> Trial:
-    """The leader on fresh frames. If those show a miss that its sample hid, aim tighter."""
-    goal, confirmed = ledger.space.goal, list[Trial]()
-    while (leader := _sampled_leader(ledger)) not in confirmed:
+def _confirmed_winner(ledger: Ledger, given: Trial) -> Trial:
+    """The best on fresh frames, the given design included.
+
+    Where those frames show a miss that the leader's sample hid, the search aims tighter.
+    """
+    goal = ledger.space.goal
+    confirmed = [given] if goal.affords(given.cost) else []
+    for retries_left in reversed(range(_CONFIRMATIONS)):
+        if (leader := _sampled_leader(ledger)) in confirmed:
+            break
         confirmed.append(ledger.confirm(leader.knobs))
-        if goal.misses(confirmed[-1]) <= goal.misses(leader):
-            return confirmed[-1]
-        if len(confirmed) == _CONFIRMATIONS:
+        if goal.misses(confirmed[-1]) <= goal.misses(leader) or not retries_left:
             break
         # The leader's neighbours owe their rank to the same lucky frames, and would miss as well.
         ledger.aim = ledger.aim.tightened(leader, confirmed[-1])

@@ -8,6 +8,7 @@ import pytest
 from lowfloor.analysis import Goal, SetList, tune
 from lowfloor.analysis.tuning import journal
 from lowfloor.analysis.tuning.judge import Judge
+from lowfloor.analysis.tuning.knobs import Knobs
 from lowfloor.analysis.tuning.record import read_tuning
 from lowfloor.model import Cost, InputError, Workers, load_design
 
@@ -116,6 +117,31 @@ def test_a_loss_that_only_the_confirmation_finds_tightens_the_aim(landscape):
     tuning = tune(DESIGN, Goal(2e-8), cost)
     assert (tuning.met, tuning.design.decoder.iterations) == (True, 12)
     assert sum(question == "confirm" for question, _ in landscape.asked) == 3
+
+
+def test_the_winner_is_no_worse_than_the_given_design(landscape):
+    confirm, given = landscape.confirm, Knobs.of(DESIGN)
+    landscape.confirm = lambda knobs: confirm(knobs) | {"crossing": 3.5 + 0.2 * (knobs != given)}
+    tuning = tune(DESIGN, Goal(1e-30, limits={"memory_bits": cost(DESIGN).memory_bits}), cost)
+    assert tuning.winner == tuning.given
+
+
+def test_a_given_design_beyond_the_limits_cannot_win(landscape):
+    tuning = tune(DESIGN, Goal(1e-30, limits={"memory_bits": 20}), cost)
+    assert tuning.given.fer < tuning.winner.fer
+    assert tuning.winner.cost.memory_bits <= 20
+
+
+def test_a_slower_order_does_not_crowd_out_needed_iterations(landscape):
+    def slow_best_order(design):
+        return cost(design)._replace(
+            cycles=cost(design).cycles * (1 + (design.order == BEST_ORDER))
+        )
+
+    landscape.loss = lambda knobs: 0.1 * (knobs.iterations < 20)
+    tuning = tune(DESIGN, Goal(1e-7, limits={"cycles": 20}), slow_best_order)
+    assert tuning.met
+    assert (tuning.winner.knobs.message_bits, tuning.winner.knobs.iterations) == (5, 20)
 
 
 def test_the_verdict_passes_on_the_warnings_of_its_sample(landscape):
