@@ -13,6 +13,7 @@ from lowfloor.analysis.sampling.floor_sample import FloorSample
 from lowfloor.hdl import frame_timing, memory_bits
 from lowfloor.model.design import Design
 from lowfloor.model.design_export import design_fields
+from lowfloor.sim.testbench.toolchain import verilator_version
 
 from ..budget import Budget
 from ..order_study import OrderStudy
@@ -20,7 +21,7 @@ from .rates import ESTIMATED_ORBITS, compared_designs, curve_fields, floor_sampl
 
 FORMAT_VERSION = 1
 
-_PACKAGES = ("lowfloor", "numpy", "numba", "amaranth", "verilator", "cocotb", "cocotbext-axi")
+_PACKAGES = ("lowfloor", "numpy", "numba", "amaranth", "cocotb", "cocotbext-axi")
 _DOMINANT_SETS = 6
 _SPREAD_BINS = 40
 
@@ -49,7 +50,8 @@ def report_fields(
         "timeline": [each._asdict() for each in frame_timing(design).timeline],
         "extra_codes": [order_fields(each) for each in extras],
         "versions": {"python": platform.python_version()}
-        | {name: metadata.version(name) for name in _PACKAGES},
+        | {name: metadata.version(name) for name in _PACKAGES}
+        | {"verilator": verilator_version()},
     }
 
 
