@@ -59,6 +59,15 @@ def rate_text(trial: Trial) -> str:
     return interval_text(trial.fer, trial.fer_low, trial.fer_high) + "*" * bool(trial.warnings)
 
 
+def gain_text(given: Trial, winner: Trial) -> str:
+    """The ratio of the two rates to two digits, starred if either of them is."""
+    if not winner.fer:
+        return ""
+    gain = float(f"{given.fer / winner.fer:.2g}")
+    text = f"{gain:,g}" if gain < 1e6 else f"{gain:.0e}".replace("e+", "e")
+    return text + "*" * bool(given.warnings or winner.warnings)
+
+
 def gain_row(tuning: Tuning) -> Row:
     """Both decoders' sampled rates, and the winner's keys."""
     winner, given, knobs = tuning.winner, tuning.given, tuning.winner.knobs
@@ -66,7 +75,7 @@ def gain_row(tuning: Tuning) -> Row:
         f"`{tuning.design.code.name}`, {tuning.ebn0:g} dB",
         rate_text(given),
         rate_text(winner),
-        f"{given.fer / winner.fer:.2g}" if winner.fer else "",
+        gain_text(given, winner),
         f"{winner.loss_db:+.3f}",
         f"{winner.cost.memory_bits / given.cost.memory_bits:.0%}",
         f"{knobs.channel_bits}/{knobs.message_bits}/{knobs.app_bits} bits, "
