@@ -23,7 +23,7 @@ from .cycle_limit import CycleLimit
 from .search import OrderRanking
 
 # A choice of effort 1, in units of `sample_floor`'s effort.
-_SAMPLING_EFFORT = 0.5
+SAMPLING_EFFORT = 0.5
 _FINALISTS, _MOST_RIVALS = 4, 16
 # Enough for some to remain under a tight limit on the cycles.
 _RANDOM_DRAWS = 200
@@ -110,7 +110,7 @@ def choose_order(
     entrants = dict.fromkeys([natural, *rivals, ranking.worst.order])
     designs = tuple(design.changed(order=order) for order in entrants)
     sampler = Sampler(designs, survey.ebn0, rng, workers)
-    winner, results = _tournament(sampler, survey.sets, rivals, effort * _SAMPLING_EFFORT)
+    winner, results = _tournament(sampler, survey.sets, rivals, effort * SAMPLING_EFFORT)
 
     rated = {each.order: each.fer for each in (*ranking.finalists, ranking.natural, ranking.worst)}
     candidates = {

@@ -9,11 +9,8 @@ from lowfloor.model.workers import LOCAL, Workers
 from ..estimating.estimate import estimate_floor
 from ..sampling.measuring import sample_together
 from ..surveying.survey import Survey
-from .choice import Candidate, Choice
+from .choice import SAMPLING_EFFORT, Candidate, Choice
 from .search import OrderRanking
-
-# Nothing is decided here, so it gets less sampling than a choice does.
-_SAMPLING_EFFORT = 0.2
 
 
 def rate_given_order(
@@ -35,7 +32,7 @@ def rate_given_order(
         survey.sets,
         survey.ebn0,
         precision=0.1,
-        effort=effort * _SAMPLING_EFFORT,
+        effort=effort * SAMPLING_EFFORT,
         seed=seed,
         workers=workers,
     )

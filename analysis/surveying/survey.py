@@ -127,6 +127,6 @@ def _survey_of(
     if failures and failures.waterfall_dominates:
         notes.append(waterfall_warning(ebn0, failures))
     elif failures and failures.classified:
-        notes.append(f"the list explains {failures.explained:.0%} of the sampled failures")
+        notes.append(f"the list explains {failures.explained:.0%} of the survey's failures")
     resolved = design.changed(ebn0=ebn0, max_a=sets.max_a, max_b=sets.max_b)
     return Survey(resolved, ebn0, sets, discovered, failures, tuple(notes))
