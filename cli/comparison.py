@@ -22,6 +22,7 @@ from .report.fields import FORMAT_VERSION, core_fields
 
 # A comparison of effort 1, in units of `sample_floor`'s effort.
 _SAMPLING_EFFORT = 0.25
+FLOOR_ROW = "FER, sampled"
 
 
 def compare(
@@ -78,7 +79,7 @@ def _figures(design: dict[str, Any]) -> dict[str, Any]:
         "memory bits": design["memory_bits"],
     }
     if floor := design["floor"]:
-        figures |= {"Eb/N0, dB": floor["ebn0"], "FER, sampled": sample_text(floor)}
+        figures |= {"Eb/N0, dB": floor["ebn0"], FLOOR_ROW: sample_text(floor)}
     if synthesis := design["synthesis"]:
         names = "luts", "flip_flops", "block_rams", "fmax_mhz"
         figures |= {f"{name}, {synthesis['target']}": synthesis[name] for name in names}

@@ -6,7 +6,7 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from ..comparison import comparison_rows
+from ..comparison import FLOOR_ROW, comparison_rows
 from ..output import order_text
 from . import charts, drawings
 
@@ -21,7 +21,7 @@ def report_page(report: Fields) -> str:
 def comparison_page(comparison: Fields) -> str:
     """The page of a comparison."""
     page = _environment().get_template("comparison.html.j2")
-    return page.render(comparison, rows=comparison_rows(comparison))
+    return page.render(comparison, rows=comparison_rows(comparison), floor_row=FLOOR_ROW)
 
 
 def rate_markup(rate: float | None) -> Markup:

@@ -35,7 +35,7 @@ def main() -> int:
 
     mismatches = 0
     for scenario, outcome in zip(vectors.scenarios, outcomes, strict=True):
-        print(f"{scenario.name}: {len(scenario.frames)} frames, {outcome.cycles} cycles")
+        print(f"{scenario.name}: frames {len(scenario.frames)}, cycles {outcome.cycles}")
         for frame, fault in zip(scenario.frames, outcome.faults, strict=True):
             if fault:
                 print(f"  frame {frame.number}: {fault}")

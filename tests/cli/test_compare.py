@@ -1,5 +1,6 @@
 import pytest
 
+from lowfloor.cli.report.page import rate_markup
 from lowfloor.hdl import cycles_per_iteration
 from lowfloor.model import load_design
 
@@ -28,6 +29,7 @@ def test_hardware_changes_the_cycles_and_the_order_changes_the_floor(lowfloor, t
     assert worst["floor"]["fer_low"] > best["floor"]["fer_high"]
     page = (tmp_path / "page.html").read_text()
     assert "3,5,4,6,2,0,1" in page
+    assert f'<span class="number">{rate_markup(worst["floor"]["fer"])}</span>' in page
     assert "<svg" in page
 
 
