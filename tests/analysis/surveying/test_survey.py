@@ -108,6 +108,6 @@ def test_a_bad_effort_is_refused():
 @pytest.mark.long
 @pytest.mark.parametrize("name", ["nr-bg1-z384", "nr-bg2-z2", "ccsds-c2-8176", "ccsds-tc-128"])
 def test_punctured_codes_and_sums_of_circulants_are_served(name):
-    surveyed = survey(load_design(name), effort=0.3)
+    surveyed = survey(load_design(name))
     assert surveyed.sets.complete
     assert surveyed.failures.explained > 0.2
