@@ -41,7 +41,7 @@ def test_the_cocotb_regression_runs_without_lowfloor(folder, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(folder / "blocker"))
     status, output = make(folder, "SIM=icarus" if shutil.which("iverilog") else "SIM=verilator")
     assert (status, output.splitlines()[-1]) == (0, "PASS"), output
-    assert "reset during decoding: 1 frames" in output
+    assert "reset during decoding: frames 1, cycles" in output
 
 
 @needs_icarus
